@@ -1,0 +1,60 @@
+"""Crane scheduling in a double-deep automated warehouse. Importing this registers the ids."""
+
+import gymnasium
+
+from asrs_gym.envs.observation import view_requests
+from asrs_gym.errors import InputError, MissingExtraError, ScheduleError
+from asrs_gym.model.energy import EnergyModel, PaperEnergy
+from asrs_gym.model.generate import random_instance
+from asrs_gym.model.instance import Instance, Request
+from asrs_gym.model.physics import PhysicalEnergy
+from asrs_gym.model.pricing import cost_matrix, time_matrix
+from asrs_gym.model.schedule import Cycle, Schedule
+from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.solving.budget import Budget, Stop
+from asrs_gym.solving.policy import PolicySolver, play
+from asrs_gym.solving.run import Result, solve
+from asrs_gym.solving.solver import Solver, solver_names
+
+__version__ = "0.1.0"
+__all__ = [
+    "Budget",
+    "Cycle",
+    "EnergyModel",
+    "InputError",
+    "Instance",
+    "MissingExtraError",
+    "PaperEnergy",
+    "PhysicalEnergy",
+    "PolicySolver",
+    "Request",
+    "Result",
+    "Schedule",
+    "ScheduleError",
+    "Solver",
+    "Stop",
+    "Warehouse",
+    "cost_matrix",
+    "play",
+    "random_instance",
+    "solve",
+    "solver_names",
+    "time_matrix",
+    "view_requests",
+]
+
+# The environments check the order of calls themselves. With no wrapper around them,
+# `env.action_masks()` works on what `gym.make` returns.
+gymnasium.register(
+    "DoubleDeepASRS-v0",
+    entry_point="asrs_gym.envs.single:DoubleDeepASRSEnv",
+    vector_entry_point="asrs_gym.envs.vector:DoubleDeepASRSVectorEnv",
+    order_enforce=False,
+    disable_env_checker=True,
+)
+gymnasium.register(
+    "DoubleDeepASRSLive-v0",
+    entry_point="asrs_gym.live.env:DoubleDeepASRSLiveEnv",
+    order_enforce=False,
+    disable_env_checker=True,
+)

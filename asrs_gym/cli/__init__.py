@@ -1,0 +1,55 @@
+"""The `asrs` command. Each command imports its heavy libraries only when it runs."""
+
+import io
+import sys
+
+import typer
+
+from asrs_gym import __version__, plugins
+from asrs_gym.cli.terminal import note
+from asrs_gym.errors import InputError, MissingExtraError
+
+_COMMANDS = ("compare", "solve", "reproduce", "simulate")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"asrs-gym {__version__}")
+        raise typer.Exit
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def asrs(
+        version: bool = typer.Option(
+            False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+        ),
+    ) -> None:
+        """Crane scheduling in a double-deep automated warehouse."""
+
+    for name in _COMMANDS:
+        try:
+            app.command(name)(getattr(__import__(f"asrs_gym.cli.{name}", fromlist=[name]), name))
+        except ModuleNotFoundError:
+            continue
+    for name, point in plugins.registered("asrs_gym.commands").items():
+        try:
+            app.command(name)(point.load())
+        except ImportError as error:  # one broken plug-in must not take the other commands down
+            note(f"The command {name!r} could not be loaded: {error}")
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the code page
+    try:
+        build_app()(arguments, prog_name="asrs")
+    except (InputError, MissingExtraError) as error:
+        note(f"Error: {error}")
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,49 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asrs_gym.errors import InputError
+from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.solving.budget import PAPER_ITERATIONS, Stop
+
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
+WarehouseFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--warehouse", metavar="FILE.toml", help="Rack, speeds and energy model to use instead."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Iterations = Annotated[
+    int | None, typer.Option(min=1, help="Iterations of a search.", show_default="500")
+]
+Evaluations = Annotated[
+    int | None, typer.Option(min=1, help="End a search after pricing this many schedules.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="End a search after this long at most.")
+]
+
+
+def warehouse_from(path: Path | None) -> Warehouse:
+    from asrs_gym.files.warehouse import read_warehouse
+
+    return Warehouse() if path is None else read_warehouse(path)
+
+
+def stop_from(iterations: int | None, evaluations: int | None, time_limit: float | None) -> Stop:
+    """A time limit only bounds a search: on its own it does not make one run longer."""
+    if iterations is None and evaluations is None:
+        iterations = PAPER_ITERATIONS
+    return Stop(iterations=iterations, evaluations=evaluations, seconds=time_limit)
+
+
+def comma_list(option: str, text: str) -> list[str]:
+    """Split "a, b,a" into ["a", "b"]."""
+    items = [item.strip() for item in text.split(",") if item.strip()]
+    if not items:
+        raise InputError(f"{option} is empty; give names with commas between them")
+    return list(dict.fromkeys(items))

@@ -1,0 +1,41 @@
+"""What an agent sees of a batch."""
+
+from typing import Any
+
+import numpy as np
+
+from asrs_gym.arrays import Observation
+from asrs_gym.model.instance import Instance, RequestArrays
+from asrs_gym.model.warehouse import Warehouse
+
+ALONG, UP, DEPTH, PENDING = range(4)
+FEATURES = 4
+
+
+def request_features(warehouse: Warehouse, requests: RequestArrays) -> Observation:
+    """The features of pending requests: (2, n, FEATURES).
+
+    Positions are times at full speed over the longer full-axis time. So in every rack, the larger
+    of two requests' differences is proportional to the paper's travel-between.
+    """
+    column_s = warehouse.bin_width_m / warehouse.speed_along_mps
+    tier_s = warehouse.bin_height_m / warehouse.speed_up_mps
+    longest_s = max(warehouse.columns * column_s, warehouse.tiers * tier_s)
+    features = np.ones((*requests.column.shape, FEATURES), np.float32)
+    features[..., ALONG] = requests.column * column_s / longest_s
+    features[..., UP] = requests.tier * tier_s / longest_s
+    features[..., DEPTH] = requests.depth / 2
+    return features
+
+
+def first_observation(instance: Instance) -> Observation:
+    """What the environment shows after a reset to this instance."""
+    return request_features(instance.warehouse, instance.arrays).ravel()
+
+
+def view_requests(observation: Any) -> Any:
+    """View observations (arrays or tensors) per request: (..., side, n, feature).
+
+    Side 0 holds storages and side 1 retrievals. The features are along, up, depth and pending.
+    """
+    return observation.reshape(*observation.shape[:-1], 2, -1, FEATURES)

@@ -1,0 +1,121 @@
+"""`DoubleDeepASRS-v0`: one batch for one crane."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from asrs_gym.arrays import Bools, Observation
+from asrs_gym.envs.actions import action_index
+from asrs_gym.envs.rules import Episodes, batch_spaces
+from asrs_gym.envs.source import make_source, reward_unit
+from asrs_gym.errors import InputError
+from asrs_gym.model.instance import Instance
+from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.pictures.screen import RENDER_FPS, RENDER_MODES, Screen
+
+
+class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
+    """Action `i * n + j` runs storage i with retrieval j. See docs/environment.md."""
+
+    metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
+
+    def __init__(
+        self,
+        n_requests: int | None = None,
+        *,
+        instance: Instance | None = None,
+        warehouse: Warehouse | None = None,
+        strict: bool = False,
+        render_mode: str | None = None,
+    ) -> None:
+        self._source = make_source(n_requests, instance, warehouse)
+        self._screen = Screen(render_mode)
+        self.n_requests = self._source.n
+        self.warehouse = self._source.warehouse
+        self.reward_unit = reward_unit(self.warehouse)
+        self.strict = strict
+        self.render_mode = render_mode
+        self.observation_space, self.action_space = batch_spaces(self.n_requests)
+        self._episode: Episodes | None = None
+        self._instance = self._source.given
+        self._pairs: list[tuple[int, int]] = []
+        self._mask = np.ones((self.n_requests, self.n_requests), np.int8)
+
+    @property
+    def instance(self) -> Instance:
+        """The batch of the current episode."""
+        if self._instance is None:
+            episode = self._started()
+            self._instance = episode.source.instance(episode.entries[0])
+        return self._instance
+
+    @property
+    def pairs(self) -> tuple[tuple[int, int], ...]:
+        """The cycles run so far, after any repair."""
+        return tuple(self._pairs)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Start a batch. `options={"instance": ...}` plays that one, in this warehouse."""
+        options = options or {}
+        if unknown := options.keys() - {"instance"}:
+            raise InputError(f"unknown reset option {unknown.pop()!r}; the only one is 'instance'")
+        source = self._source
+        if options:
+            source = make_source(self.n_requests, options["instance"], self.warehouse)
+        super().reset(seed=seed)
+        self._episode = Episodes(source, [self.np_random])
+        self._instance = source.given
+        self._pairs = []
+        self._mask.fill(1)
+        if self.render_mode == "human":
+            self.render()
+        return self._episode.features.flatten(), {"action_mask": self._mask.flatten()}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        episode = self._started()
+        if not episode.steps_left:
+            raise ResetNeeded("the episode has ended: call reset() before the next step()")
+        n = self.n_requests
+        i, j = divmod(action_index(action, n * n), n)
+        repaired = not episode.is_legal(0, i, j)
+        if repaired:
+            i, j = map(int, episode.repair(0, i, j, self.strict))
+        time, cost = episode.serve(0, i, j)
+        cost = float(cost)
+        self._pairs.append((i, j))
+        mask = self._mask
+        mask[i] = mask[:, j] = 0
+        if self.render_mode == "human":
+            self.render()
+        info = {
+            "time": float(time),
+            "cost": cost,
+            "repaired": repaired,
+            "action_mask": mask.flatten(),
+        }
+        ended = not episode.steps_left
+        return episode.features.flatten(), -cost / self.reward_unit, ended, False, info
+
+    def action_masks(self) -> Bools:
+        """Which actions are legal, for sb3-contrib."""
+        return self._mask.ravel().astype(np.bool_)
+
+    def render(self) -> Any:
+        from asrs_gym.pictures.batch import batch_text, draw_batch
+
+        return self._screen.show(
+            lambda: batch_text(self.instance, self.pairs),
+            lambda figure: draw_batch(figure, self.instance, self.pairs),
+        )
+
+    def close(self) -> None:
+        self._screen.close()
+
+    def _started(self) -> Episodes:
+        if self._episode is None:
+            raise ResetNeeded("no episode has started: call reset() first")
+        return self._episode

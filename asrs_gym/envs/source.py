@@ -1,0 +1,92 @@
+"""Where an environment's batches come from: uniform draws, or one given instance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from asrs_gym.arrays import Ints, Observation
+from asrs_gym.checks import check_whole
+from asrs_gym.envs.observation import request_features
+from asrs_gym.errors import InputError
+from asrs_gym.limits import MAX_ENV_REQUESTS
+from asrs_gym.model.generate import aisle_shape, bin_positions, instance_at, uniform_bins
+from asrs_gym.model.instance import Instance, RequestArrays, check_instance
+from asrs_gym.model.pricing import Tariffs, mean_travel_between_cost, price_requests, tariffs
+from asrs_gym.model.warehouse import Warehouse, check_warehouse
+
+DEFAULT_REQUESTS = 50
+
+
+@dataclass(frozen=True)
+class Source:
+    """A priced catalogue of m requests a side. A batch is a choice of n entries from each side."""
+
+    warehouse: Warehouse
+    n: int
+    tariffs: Tariffs
+    features: Observation  # (2, m, FEATURES)
+    arrival_order: Ints  # (2, n)
+    given: Instance | None  # None: the catalogue holds every bin of an aisle
+
+    def draw(self, rngs: Sequence[np.random.Generator]) -> Ints:
+        """One batch for each generator: (episodes, 2, n)."""
+        if self.given is not None:
+            return np.tile(np.arange(self.n), (len(rngs), 2, 1))
+        draws = np.empty((len(rngs), 2, self.n))
+        for rng, row in zip(rngs, draws, strict=True):
+            rng.random(out=row)
+        return uniform_bins(self.warehouse, draws)
+
+    def instance(self, entries: Ints) -> Instance:
+        return self.given or instance_at(self.warehouse, entries[0], entries[1])
+
+
+def make_source(
+    n_requests: int | None, instance: Instance | None, warehouse: Warehouse | None
+) -> Source:
+    """Check an environment's arguments. `warehouse` takes the place of the instance's own."""
+    if warehouse is not None:
+        check_warehouse(warehouse)
+    if instance is None:
+        n = DEFAULT_REQUESTS if n_requests is None else n_requests
+        check_whole("n_requests", n, 1, MAX_ENV_REQUESTS)
+        warehouse = warehouse or Warehouse()
+        order = np.tile(np.arange(n), (2, 1))
+        return Source(warehouse, int(n), *_every_bin(warehouse), order, None)
+    check_instance(instance)
+    if len(instance.members) > 1:
+        raise InputError(
+            f"an episode is one crane's batch, but this instance has {len(instance.members)} "
+            "cranes; take one from instance.by_crane()"
+        )
+    if instance.n > MAX_ENV_REQUESTS:
+        raise InputError(
+            f"the instance has n = {instance.n:,}, past the environment's limit of "
+            f"{MAX_ENV_REQUESTS:,}"
+        )
+    if n_requests is not None and n_requests != instance.n:
+        raise InputError(f"n_requests is {n_requests!r}, but the instance has n = {instance.n}")
+    if warehouse is not None and warehouse != instance.warehouse:
+        instance = replace(instance, warehouse=warehouse)
+    features = request_features(instance.warehouse, instance.arrays)
+    order = instance.arrival_order()
+    return Source(instance.warehouse, instance.n, tariffs(instance), features, order, instance)
+
+
+@lru_cache(maxsize=256)
+def reward_unit(warehouse: Warehouse) -> float:
+    """The mean cost of a dual command between uniformly drawn bins."""
+    cost = _every_bin(warehouse)[0].cost
+    mean = cost.fixed / len(cost.storage) + mean_travel_between_cost(warehouse)
+    return mean if mean > 1e-12 else 1.0  # a lossless crane costs nothing on average
+
+
+@lru_cache(maxsize=8)
+def _every_bin(warehouse: Warehouse) -> tuple[Tariffs, Observation]:
+    bins = np.tile(np.arange(np.prod(aisle_shape(warehouse))), (2, 1))
+    _, column, tier, depth = bin_positions(warehouse, bins)
+    mass = np.full(bins.shape, warehouse.energy_model.load_mass_kg)
+    requests = RequestArrays(np.ones_like(bins), column, tier, depth, np.zeros(bins.shape), mass)
+    return price_requests(warehouse, requests), request_features(warehouse, requests)

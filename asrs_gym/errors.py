@@ -1,0 +1,40 @@
+"""The errors that a user can act on. The command line prints them without a traceback."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_EXTRA_OF_MODULE = {
+    "torch": "rl",
+    "stable_baselines3": "rl",
+    "sb3_contrib": "rl",
+    "safetensors": "rl",
+    "tensorboard": "rl",
+    "dask": "cluster",
+    "distributed": "cluster",
+}
+
+
+class InputError(ValueError):
+    """A file, argument or action is wrong. The message names the cause."""
+
+
+class ScheduleError(InputError):
+    """Pairs do not serve each request exactly once."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed. The message says how to get it."""
+
+
+@contextmanager
+def needs_extra(what: str) -> Iterator[None]:
+    """Turn the failed import of an optional dependency into advice."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        extra = _EXTRA_OF_MODULE.get((error.name or "").partition(".")[0])
+        if extra is None:
+            raise
+        raise MissingExtraError(
+            f'{what} needs the {extra} extra: run pip install ".[{extra}]" in the asrs-gym folder'
+        ) from error

@@ -1,0 +1,1 @@
+"""The warehouse, its requests, and the only code that computes time and energy."""

@@ -1,0 +1,84 @@
+"""What an energy model must answer, and the paper's own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from asrs_gym.arrays import Floats
+from asrs_gym.checks import check_positive
+
+if TYPE_CHECKING:
+    from asrs_gym.model.warehouse import Warehouse
+
+
+class Effort(NamedTuple):
+    """The time of one crane motion, and its cost by cause in the energy model's unit."""
+
+    seconds: Floats
+    travel: Floats
+    lifting: Floats
+    handling: Floats
+    standby: Floats
+
+    @property
+    def cost(self) -> Floats:
+        return self.travel + self.lifting + self.handling + self.standby
+
+
+@runtime_checkable
+class EnergyModel(Protocol):
+    """Times and prices the crane's motions, element by element. It must be hashable."""
+
+    @property
+    def unit(self) -> str:
+        """The unit of cost, for tables."""
+
+    @property
+    def load_mass_kg(self) -> float:
+        """The mass of a load whose request gives none."""
+
+    def move(self, warehouse: Warehouse, along_m: Floats, up_m: Floats, load_kg: Floats) -> Effort:
+        """A move from rest to rest. The arrays have one shape, and `up_m` is negative downwards."""
+
+    def handle(self, seconds: Floats) -> Effort:
+        """The fork at work for so long."""
+
+    def idle(self, seconds: float) -> float:
+        """The cost of standing still for so long."""
+
+
+@dataclass(frozen=True)
+class PaperEnergy:
+    """Equation 4: seconds of work times a constant. The result has no physical unit."""
+
+    power: float = 1172.0  # P_c
+    ghg_factor: float = 1.508e5  # f_e
+    ghg_cost: float = 0.1  # C_e
+
+    unit = "Z"
+    load_mass_kg = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("power", "ghg_factor", "ghg_cost"):
+            check_positive(name, getattr(self, name), 10**12)
+
+    @property
+    def cost_per_second(self) -> float:
+        return self.power * self.ghg_factor * self.ghg_cost
+
+    def move(self, warehouse: Warehouse, along_m: Floats, up_m: Floats, load_kg: Floats) -> Effort:
+        seconds = np.maximum(  # Equation 1: both axes move at once
+            np.abs(along_m) / warehouse.speed_along_mps, np.abs(up_m) / warehouse.speed_up_mps
+        )
+        zero = np.zeros_like(seconds)
+        return Effort(seconds, seconds * self.cost_per_second, zero, zero, zero)
+
+    def handle(self, seconds: Floats) -> Effort:
+        zero = np.zeros_like(seconds)
+        return Effort(seconds, zero, zero, seconds * self.cost_per_second, zero)
+
+    def idle(self, seconds: float) -> float:
+        return 0.0

@@ -1,0 +1,83 @@
+"""Random instances. A seed gives the same one here and in the environment."""
+
+import numpy as np
+
+from asrs_gym.arrays import Floats, Ints
+from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.limits import MAX_REQUESTS_PER_SIDE
+from asrs_gym.model.instance import Instance, Request
+from asrs_gym.model.warehouse import RACKS_PER_AISLE, Warehouse, check_warehouse
+
+
+def random_instance(
+    n_requests: int,
+    rng: np.random.Generator | int,
+    *,
+    n_retrievals: int | None = None,
+    clusters: int = 0,
+    spread: float = 0.08,
+    warehouse: Warehouse | None = None,
+    name: str = "",
+) -> Instance:
+    """Draw `n_requests` storages and as many retrievals (or `n_retrievals`) for one crane.
+
+    Bins are uniform and independent, as in the paper. With `clusters`, each side gathers around
+    that many centres of its own, with a standard deviation of `spread` times the rack's size.
+    """
+    warehouse = Warehouse() if warehouse is None else warehouse
+    check_warehouse(warehouse)
+    counts = n_requests, n_requests if n_retrievals is None else n_retrievals
+    check_whole("n_requests", counts[0], 1 if n_retrievals is None else 0, MAX_REQUESTS_PER_SIDE)
+    check_whole("n_retrievals", counts[1], 0, MAX_REQUESTS_PER_SIDE)
+    check_whole("clusters", clusters, 0, MAX_REQUESTS_PER_SIDE)
+    check_positive("spread", spread)
+    if not isinstance(rng, np.random.Generator):
+        check_whole("seed", rng, 0)
+        rng = np.random.default_rng(rng)
+    bins = uniform_bins(warehouse, rng.random((2, max(counts))))
+    if clusters:
+        bins = _clustered(warehouse, bins, clusters, spread, rng)
+    return instance_at(warehouse, bins[0, : counts[0]], bins[1, : counts[1]], name)
+
+
+def aisle_shape(warehouse: Warehouse) -> tuple[int, int, int, int]:
+    """A bin's number is its flat index in an array of this shape."""
+    return RACKS_PER_AISLE, warehouse.columns, warehouse.tiers, warehouse.depths
+
+
+def uniform_bins(warehouse: Warehouse, draws: Floats) -> Ints:
+    """Turn draws from [0, 1) into bin numbers."""
+    racks, columns, tiers, depths = aisle_shape(warehouse)
+    return (draws * (racks * columns * tiers * depths)).astype(np.int64)
+
+
+def bin_positions(warehouse: Warehouse, bins: Ints) -> Ints:
+    """The rack, column, tier and depth of each bin, counted from 1: (4, *bins.shape)."""
+    return np.stack(np.unravel_index(bins, aisle_shape(warehouse))) + 1
+
+
+def instance_at(warehouse: Warehouse, storages: Ints, retrievals: Ints, name: str = "") -> Instance:
+    """The instance whose requests name these bin numbers."""
+
+    def requests(bins: Ints) -> list[Request]:
+        positions = bin_positions(warehouse, bins).T.tolist()
+        return [
+            Request(rack=rack, column=column, tier=tier, depth=depth, id=str(number))
+            for number, (rack, column, tier, depth) in enumerate(positions, start=1)
+        ]
+
+    return Instance(requests(storages), requests(retrievals), warehouse, name)
+
+
+def _clustered(
+    warehouse: Warehouse, bins: Ints, clusters: int, spread: float, rng: np.random.Generator
+) -> Ints:
+    shape = aisle_shape(warehouse)
+    centres = rng.random((2, clusters, 2))
+    chosen = rng.integers(clusters, size=bins.shape)
+    points = centres[[[0], [1]], chosen] + spread * rng.standard_normal((*bins.shape, 2))
+    # Mirrored at the rack's edges, where clipping would pile requests up.
+    points = 1 - np.abs(points % 2 - 1)
+    column, tier = np.moveaxis((points * shape[1:3]).astype(np.int64), -1, 0)
+    rack, _, _, depth = np.unravel_index(bins, shape)
+    return np.ravel_multi_index((rack, column, tier, depth), shape, mode="clip")

@@ -1,0 +1,175 @@
+"""Requests, and the batch of them that a solver is given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asrs_gym.arrays import Floats, Ints
+from asrs_gym.checks import check_number, check_whole
+from asrs_gym.errors import InputError
+from asrs_gym.limits import MAX_MASS_KG, MAX_RACKS, MAX_RELEASE_SECONDS, MAX_REQUESTS_PER_SIDE
+from asrs_gym.model.warehouse import RACKS_PER_AISLE, Warehouse, check_warehouse
+
+SIDES = ("storage", "retrieval")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Request:
+    """One pallet to store in a bin or to fetch from it."""
+
+    column: int
+    tier: int
+    depth: int = 1
+    rack: int = 1
+    id: str = ""  # empty: the instance numbers it from 1
+    release: float = 0.0  # seconds
+    mass: float | None = None  # kg; None: the energy model's default
+
+    @property
+    def crane(self) -> int:
+        """Racks 1 and 2 belong to crane 1, racks 3 and 4 to crane 2, and so on."""
+        return (self.rack - 1) // RACKS_PER_AISLE + 1
+
+
+class RequestArrays(NamedTuple):
+    """Requests as arrays of shape (2, n): storages in row 0 and retrievals in row 1.
+
+    An empty request lies at the I/O station, with crane, column, tier and depth 0.
+    """
+
+    crane: Ints
+    column: Ints
+    tier: Ints
+    depth: Ints
+    release: Floats
+    mass: Floats
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """A batch of storages and retrievals, for one crane or several.
+
+    A schedule has `n` cycles. Both sides are padded to `n` with empty requests, so an index past
+    the end of a side stands for the missing half of a single command.
+    """
+
+    storages: Sequence[Request]
+    retrievals: Sequence[Request]
+    warehouse: Warehouse = field(default_factory=Warehouse)
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        check_warehouse(self.warehouse)
+        for side, requests in zip(SIDES, self.sides, strict=True):
+            object.__setattr__(self, f"{side}s", _checked(side, requests, self.warehouse))
+        if not self.members:
+            raise InputError("an instance needs at least one request")
+        for crane, members in self.members.items():
+            for side, indices in zip(SIDES, members, strict=True):
+                if len(indices) > MAX_REQUESTS_PER_SIDE:
+                    raise InputError(
+                        f"crane {crane} has {len(indices):,} {side}s, past the limit of "
+                        f"{MAX_REQUESTS_PER_SIDE:,} a side; split the batch"
+                    )
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.storages)} storages, {len(self.retrievals)} retrievals"
+        return f"<Instance {self.name!r}: {counts}>"
+
+    @property
+    def sides(self) -> tuple[Sequence[Request], Sequence[Request]]:
+        return self.storages, self.retrievals
+
+    @cached_property
+    def members(self) -> dict[int, tuple[list[int], list[int]]]:
+        """For each crane with work, in order, the indices of its storages and its retrievals."""
+        members: dict[int, tuple[list[int], list[int]]] = {}
+        for side, requests in enumerate(self.sides):
+            for index, request in enumerate(requests):
+                members.setdefault(request.crane, ([], []))[side].append(index)
+        return dict(sorted(members.items()))
+
+    @cached_property
+    def n(self) -> int:
+        """The number of cycles: the larger of each crane's two counts, summed."""
+        return sum(max(map(len, members)) for members in self.members.values())
+
+    @cached_property
+    def arrays(self) -> RequestArrays:
+        default_kg = self.warehouse.energy_model.load_mass_kg
+        values = np.zeros((2, self.n, 6))
+        for side, requests in enumerate(self.sides):
+            if requests:
+                masses = (default_kg if r.mass is None else r.mass for r in requests)
+                values[side, : len(requests)] = [
+                    (r.crane, r.column, r.tier, r.depth, r.release, kg)
+                    for r, kg in zip(requests, masses, strict=True)
+                ]
+        crane, column, tier, depth = (values[..., k].astype(np.int64) for k in range(4))
+        arrays = RequestArrays(crane, column, tier, depth, values[..., 4], values[..., 5])
+        for array in arrays:
+            array.flags.writeable = False
+        return arrays
+
+    def arrival_order(self) -> Ints:
+        """Each side's indices from oldest to newest, with the empty requests last: (2, n)."""
+        release = np.where(self.arrays.crane > 0, self.arrays.release, np.inf)
+        return np.argsort(release, axis=1, kind="stable")
+
+    def by_crane(self) -> dict[int, "Instance"]:
+        """The paper's request-sorting layer: one instance for each crane with work."""
+        if len(self.members) == 1:
+            return dict.fromkeys(self.members, self)
+        return {
+            crane: replace(
+                self,
+                storages=[self.storages[i] for i in storages],
+                retrievals=[self.retrievals[j] for j in retrievals],
+            )
+            for crane, (storages, retrievals) in self.members.items()
+        }
+
+
+def check_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance must be an Instance, not {instance!r}; read_requests() reads a file"
+        )
+
+
+def check_request(request: Request, warehouse: Warehouse) -> None:
+    """Refuse a position outside the racks, or an impossible release time or mass."""
+    racks = MAX_RACKS if warehouse.aisles is None else warehouse.aisles * RACKS_PER_AISLE
+    for name, value, count in (
+        ("rack", request.rack, racks),
+        ("column", request.column, warehouse.columns),
+        ("tier", request.tier, warehouse.tiers),
+        ("depth", request.depth, warehouse.depths),
+    ):
+        if isinstance(value, int | np.integer) and not 1 <= value <= count:
+            why = f"{name}s count from 1" if value < 1 else f"the last {name} is {count:,}"
+            raise InputError(f"{name} {value} is outside the warehouse: {why}")
+        check_whole(name, value)
+    check_number("release", request.release, 0, MAX_RELEASE_SECONDS)
+    if request.mass is not None:
+        check_number("mass", request.mass, 0, MAX_MASS_KG)
+
+
+def _checked(side: str, requests: Sequence[Request], warehouse: Warehouse) -> tuple[Request, ...]:
+    by_id: dict[str, Request] = {}
+    for number, request in enumerate(requests, start=1):
+        if not isinstance(request, Request) or not isinstance(request.id, str):
+            raise InputError(f"{side} {number} must be a Request whose id is text, not {request!r}")
+        if not request.id:
+            request = replace(request, id=str(number))
+        try:
+            check_request(request, warehouse)
+        except InputError as error:
+            raise InputError(f"{side} {request.id!r}: {error}") from None
+        if request.id in by_id:
+            raise InputError(f"{side} id {request.id!r} is used twice")
+        by_id[request.id] = request
+    return tuple(by_id.values())

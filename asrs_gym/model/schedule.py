@@ -1,0 +1,150 @@
+"""Checks, prices and simulates pairs, whatever produced them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from asrs_gym.arrays import Ints
+from asrs_gym.errors import ScheduleError
+from asrs_gym.model.instance import SIDES, Instance, Request, check_instance
+from asrs_gym.model.pricing import legs, tariffs
+
+Pairs = Iterable[Sequence[int]] | Ints
+
+
+@dataclass(frozen=True, slots=True)
+class Cycle:
+    """One trip from the I/O station and back, as a column of Table 3. Times are in seconds."""
+
+    crane: int
+    storage: Request | None  # None in a single command
+    retrieval: Request | None
+    t1: float  # to the first bin
+    ts: float  # storing
+    t2: float  # travel-between; 0 in a single command
+    tr: float  # retrieving
+    t3: float  # home from the last bin
+    start: float
+    end: float
+    cost: float
+
+    @property
+    def time(self) -> float:
+        return self.t1 + self.ts + self.t2 + self.tr + self.t3
+
+
+@dataclass(frozen=True)
+class CraneTotals:
+    crane: int
+    cycles: int
+    total_time: float
+    cost: float
+    end: float
+
+
+@dataclass(frozen=True, init=False)
+class Schedule:
+    """(storage, retrieval) indices in running order, with each request served exactly once."""
+
+    instance: Instance
+    pairs: tuple[tuple[int, int], ...] = field(repr=False)
+    total_time: float  # the sum of cycle times, without waits for a release
+    cost: float
+
+    def __init__(self, instance: Instance, pairs: Pairs) -> None:
+        check_instance(instance)
+        checked = check_pairs(instance, pairs)
+        time, cost = tariffs(instance)
+        set_field = object.__setattr__
+        set_field(self, "instance", instance)
+        set_field(self, "pairs", tuple(map(tuple, checked.tolist())))
+        # An exact sum does not depend on the order of the cycles.
+        set_field(self, "total_time", math.fsum(time.cycle(*checked.T).tolist()))
+        set_field(self, "cost", math.fsum(cost.cycle(*checked.T).tolist()))
+
+    @cached_property
+    def cycles(self) -> tuple[Cycle, ...]:
+        """The simulation of section 4.6: a cycle waits for its requests and for its crane."""
+        instance = self.instance
+        time, cost = tariffs(instance)
+        i, j = np.array(self.pairs).T
+        outward, store, retrieve, homeward = legs(instance.warehouse, instance.arrays)
+        columns = (outward.seconds[i], store.seconds[i], time.between(i, j))
+        parts = np.column_stack([*columns, retrieve.seconds[j], homeward.seconds[j]]).tolist()
+        free_at: dict[int, float] = {}
+        cycles = []
+        for (s, r), (t1, ts, t2, tr, t3), price in zip(
+            self.pairs, parts, cost.cycle(i, j).tolist(), strict=True
+        ):
+            storage = instance.storages[s] if s < len(instance.storages) else None
+            retrieval = instance.retrievals[r] if r < len(instance.retrievals) else None
+            if storage is None:
+                t1, t2 = t2, 0.0
+            elif retrieval is None:
+                t3, t2 = t2, 0.0
+            requests = [request for request in (storage, retrieval) if request is not None]
+            crane = int(requests[0].crane)
+            start = float(max(free_at.get(crane, 0.0), *(q.release for q in requests)))  # Eq. 33
+            free_at[crane] = end = start + (t1 + ts + t2 + tr + t3)  # Eq. 34
+            cycles.append(Cycle(crane, storage, retrieval, t1, ts, t2, tr, t3, start, end, price))
+        return tuple(cycles)
+
+    @cached_property
+    def cranes(self) -> tuple[CraneTotals, ...]:
+        """Totals for each crane with work."""
+        by_crane: dict[int, list[Cycle]] = {}
+        for cycle in self.cycles:
+            by_crane.setdefault(cycle.crane, []).append(cycle)
+        return tuple(
+            CraneTotals(
+                crane,
+                len(cycles),
+                math.fsum(cycle.time for cycle in cycles),
+                math.fsum(cycle.cost for cycle in cycles),
+                cycles[-1].end,
+            )
+            for crane, cycles in sorted(by_crane.items())
+        )
+
+    @property
+    def makespan(self) -> float:
+        """When the last crane finishes."""
+        return max(crane.end for crane in self.cranes)
+
+
+def check_pairs(instance: Instance, pairs: Pairs) -> Ints:
+    """Return the pairs as an (n, 2) array, or say why they are no schedule of this instance."""
+    n = instance.n
+    form = f"a schedule must be {n} pairs of whole numbers (storage, retrieval)"
+    try:
+        array = np.asarray(pairs if isinstance(pairs, np.ndarray) else list(pairs))
+    except (TypeError, ValueError) as error:
+        raise ScheduleError(f"{form}: {error}") from error
+    if array.shape != (n, 2) or array.dtype.kind not in "iu":
+        raise ScheduleError(f"{form}, not {array.dtype} of shape {array.shape}")
+    checked = array.astype(np.int64)
+    for side, indices in zip(SIDES, checked.T, strict=True):
+        outside = indices[(indices < 0) | (indices >= n)]
+        if outside.size:
+            raise ScheduleError(f"{side} index {outside[0]} is outside 0 to {n - 1}")
+        counts = np.bincount(indices, minlength=n)
+        if counts.max() > 1:
+            raise ScheduleError(
+                f"{side} index {counts.argmax()} is served {counts.max()} times, "
+                f"and {counts.argmin()} never"
+            )
+    first, second = instance.arrays.crane[[0, 1], checked].T
+    crossing = (first != second) & (first > 0) & (second > 0)
+    if crossing.any():
+        k = crossing.argmax()
+        raise ScheduleError(f"pair {k} joins requests of cranes {first[k]} and {second[k]}")
+    return checked
+
+
+def in_release_order(instance: Instance, pairs: Ints) -> Ints:
+    """Order cycles by when they can start. No other order lets a crane finish sooner."""
+    ready = instance.arrays.release[[0, 1], pairs].max(axis=1)
+    return pairs[np.argsort(ready, kind="stable")]

@@ -1,0 +1,1 @@
+"""Runs any solver on an instance, and checks and prices what it returns."""

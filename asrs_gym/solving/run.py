@@ -1,0 +1,110 @@
+"""Solves each crane's batch and joins the results."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from asrs_gym.arrays import Ints
+from asrs_gym.checks import check_whole
+from asrs_gym.errors import InputError
+from asrs_gym.model.instance import Instance, check_instance
+from asrs_gym.model.schedule import Pairs, Schedule, check_pairs, in_release_order
+from asrs_gym.solving.budget import Budget, Checkpoint, Stop
+from asrs_gym.solving.solver import SolverLike, as_solver, solver_name
+
+
+@dataclass(frozen=True, init=False)
+class Result(Schedule):
+    """A checked schedule, and how it was found."""
+
+    solver: str
+    runtime: float  # seconds in the solver, without imports or compilation
+    history: tuple[Checkpoint, ...] = field(repr=False)
+
+    def __init__(
+        self,
+        instance: Instance,
+        pairs: Pairs,
+        solver: str,
+        runtime: float,
+        history: Sequence[Checkpoint] = (),
+    ) -> None:
+        super().__init__(instance, pairs)
+        object.__setattr__(self, "solver", solver)
+        object.__setattr__(self, "runtime", runtime)
+        object.__setattr__(self, "history", tuple(history) or (Checkpoint(1, runtime, self.cost),))
+
+
+def solve(
+    instance: Instance,
+    solver: SolverLike = "exact",
+    *,
+    seed: int = 0,
+    stop: Stop | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Result:
+    """Schedule every crane. `on_progress` is told the share of the work that is done.
+
+    Iterations and evaluations count for each crane, and the cranes share the seconds.
+    """
+    check_instance(instance)
+    check_whole("seed", seed, 0)
+    if not isinstance(stop, Stop | None):
+        raise InputError(f"stop must be a Stop, such as Stop(iterations=100), not {stop!r}")
+    stop = stop or Stop()
+    method = as_solver(solver)
+    batches = list(instance.by_crane().values())
+    if hasattr(method, "prepare"):
+        for batch in batches:
+            method.prepare(batch)
+    rng = np.random.default_rng(seed)
+    results: list[Result] = []
+    runtime = 0.0
+
+    def progress(share: float) -> None:
+        if on_progress is not None:
+            on_progress((len(results) + share) / len(batches))
+
+    for batch in batches:
+        own_stop = stop
+        if stop.seconds is not None:
+            fair_share = (stop.seconds - runtime) / (len(batches) - len(results))
+            own_stop = replace(stop, seconds=max(fair_share, 1e-9))
+        budget = Budget(own_stop, progress)
+        pairs = method.solve(batch, rng, budget)
+        seconds = budget.seconds
+        runtime += seconds
+        ordered = in_release_order(batch, check_pairs(batch, pairs))
+        results.append(Result(batch, ordered, solver_name(solver), seconds, budget.history))
+        progress(0.0)
+    if len(results) == 1:
+        return results[0]
+    pairs = _joined_pairs(instance, results)
+    return Result(instance, pairs, solver_name(solver), runtime, _joined_history(results))
+
+
+def _joined_pairs(instance: Instance, results: Sequence[Result]) -> Ints:
+    """Turn each crane's indices into those of the whole instance."""
+    empties = [itertools.count(len(side)) for side in instance.sides]
+    return np.array(
+        [
+            [
+                indices[k] if k < len(indices) else next(empty)
+                for k, indices, empty in zip(pair, members, empties, strict=True)
+            ]
+            for result, members in zip(results, instance.members.values(), strict=True)
+            for pair in result.pairs
+        ]
+    )
+
+
+def _joined_history(results: Sequence[Result]) -> list[Checkpoint]:
+    """Sum the cranes' histories by iteration. One that ended early stays at its last state."""
+    length = max(len(result.history) for result in results)
+    total = sum(
+        (np.array(r.history + r.history[-1:] * (length - len(r.history))) for r in results),
+        start=np.zeros((length, 3)),
+    )
+    return [Checkpoint(int(count), seconds, cost) for count, seconds, cost in total.tolist()]

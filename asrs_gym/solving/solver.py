@@ -1,0 +1,66 @@
+"""What a solver is, and what can stand for one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from asrs_gym import plugins
+from asrs_gym.errors import InputError
+from asrs_gym.model.instance import Instance
+from asrs_gym.model.schedule import Pairs
+from asrs_gym.solving.budget import Budget
+from asrs_gym.solving.policy import PolicySolver, Predictor
+
+
+@runtime_checkable
+class Solver(Protocol):
+    """Pairs the requests of one crane.
+
+    It may also have a `name` for tables, and `prepare(instance)`, which runs before the clock
+    starts: the place to import, compile, load weights and refuse a size.
+    """
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs: ...
+
+
+SolverFunction = Callable[[Instance, np.random.Generator], Pairs]
+SolverLike = str | Path | Solver | SolverFunction | Predictor
+
+
+@dataclass(frozen=True)
+class FunctionSolver:
+    function: SolverFunction
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
+        return self.function(instance, rng)
+
+
+def as_solver(solver: SolverLike) -> Solver:
+    """Accept a name, a run's folder, a solver, an SB3 model or a function of (instance, rng)."""
+    found: Any = plugins.create("solver", solver) if isinstance(solver, str | Path) else solver
+    if isinstance(found, type):
+        found = found()
+    if isinstance(found, Solver):
+        return found
+    if isinstance(found, Predictor):
+        return PolicySolver(found)
+    if callable(found):
+        return FunctionSolver(found)
+    raise InputError(
+        "a solver must be a name, a run's folder, an object with solve() or predict(), or a "
+        f"function of (instance, rng), not {solver!r}"
+    )
+
+
+def solver_name(solver: SolverLike) -> str:
+    if isinstance(solver, str | Path):
+        return str(solver)
+    return str(getattr(solver, "name", None) or getattr(solver, "__name__", type(solver).__name__))
+
+
+def solver_names() -> list[str]:
+    """The names of the installed solvers."""
+    return plugins.names("solver")
