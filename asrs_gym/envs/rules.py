@@ -9,6 +9,9 @@ from gymnasium import spaces
 from asrs_gym.envs.observation import FEATURES, PENDING
 from asrs_gym.envs.source import Source
 from asrs_gym.errors import InputError
+from asrs_gym.model.instance import Instance
+
+_SIDE = np.array([[0], [1]])
 
 
 def batch_spaces(n: int) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
@@ -19,42 +22,45 @@ def batch_spaces(n: int) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
 class Episodes:
     """Episodes that run in step with each other.
 
-    In the methods, `e` is an episode, `i` a storage and `j` a retrieval: all integers, or all
-    arrays of one length.
+    The methods take each episode's storage `s` and retrieval `r` as flat indices into arrays of
+    shape (episodes, 2, n), which is the fastest way to index. They are integers or arrays.
     """
 
     def __init__(self, source: Source, rngs: Sequence[np.random.Generator]) -> None:
         self.source = source
-        self.entries = source.draw(rngs)  # (episodes, 2, n), into the source's catalogue
-        rows = self.entries + np.array([[0], [source.features.shape[1]]])
-        self.features = source.features.reshape(-1, FEATURES).take(rows, axis=0)
+        self.entries = source.draw(rngs).ravel()  # into the source's catalogue
+        rows = self.entries.reshape(-1, 2, source.n) + _SIDE * source.features.shape[1]
+        self.features = source.features.reshape(-1, FEATURES).take(rows, axis=0).ravel()
         self.pending = np.ones(self.entries.shape, np.bool_)
         self.steps_left = source.n
 
-    def is_legal(self, e: Any, i: Any, j: Any) -> Any:
-        return self.pending[e, 0, i] & self.pending[e, 1, j]
+    def instance(self, episode: int) -> Instance:
+        return self.source.instance(self.entries.reshape(-1, 2, self.source.n)[episode])
 
-    def repair(self, e: Any, i: Any, j: Any, strict: bool) -> tuple[Any, Any]:
+    def is_legal(self, s: Any, r: Any) -> Any:
+        return self.pending[s] & self.pending[r]
+
+    def repair(self, s: Any, r: Any, strict: bool) -> tuple[Any, Any]:
         """Put the oldest pending request of its side in the place of one that was served."""
+        n = self.source.n
         if strict:
-            k = np.argmin(self.is_legal(e, i, j))
-            storage, retrieval = np.ravel(i)[k], np.ravel(j)[k]
+            first = np.argmin(self.is_legal(s, r))
+            i, j = np.ravel(s)[first] % n, np.ravel(r)[first] % n
             raise InputError(
-                f"action {storage * self.source.n + retrieval} (storage {storage}, retrieval "
-                f"{retrieval}) names a request that was already served; use the action mask"
+                f"action {i * n + j} (storage {i}, retrieval {j}) names a request that was "
+                "already served; use the action mask"
             )
-        return self._pending_or_oldest(e, 0, i), self._pending_or_oldest(e, 1, j)
+        return self._pending_or_oldest(s, 0), self._pending_or_oldest(r, 1)
 
-    def serve(self, e: Any, i: Any, j: Any) -> tuple[Any, Any]:
+    def serve(self, s: Any, r: Any) -> tuple[Any, Any]:
         """Run a legal cycle in every episode, and return its time and cost."""
-        self.pending[e, 0, i] = self.pending[e, 1, j] = False
-        self.features[e, 0, i, PENDING] = self.features[e, 1, j, PENDING] = 0.0
+        self.pending[s] = self.pending[r] = False
+        self.features[s * FEATURES + PENDING] = self.features[r * FEATURES + PENDING] = 0.0
         self.steps_left -= 1
-        storage, retrieval = self.entries[e, 0, i], self.entries[e, 1, j]
-        time, cost = self.source.tariffs
-        return time.cycle(storage, retrieval), cost.cycle(storage, retrieval)
+        return self.source.tariffs.cycle(self.entries[s], self.entries[r])
 
-    def _pending_or_oldest(self, e: Any, side: int, index: Any) -> Any:
-        order = self.source.arrival_order[side]
-        oldest = order[self.pending[e, side].take(order, axis=-1).argmax(axis=-1)]
-        return index + (oldest - index) * ~self.pending[e, side, index]
+    def _pending_or_oldest(self, index: Any, side: int) -> Any:
+        n, order = self.source.n, self.source.arrival_order[side]
+        row = index // n
+        oldest = row * n + order[self.pending.reshape(-1, n)[row].take(order, -1).argmax(-1)]
+        return np.where(self.pending[index], index, oldest)

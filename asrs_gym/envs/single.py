@@ -47,8 +47,7 @@ class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
     def instance(self) -> Instance:
         """The batch of the current episode."""
         if self._instance is None:
-            episode = self._started()
-            self._instance = episode.source.instance(episode.entries[0])
+            self._instance = self._started().instance(0)
         return self._instance
 
     @property
@@ -73,7 +72,7 @@ class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
         self._mask.fill(1)
         if self.render_mode == "human":
             self.render()
-        return self._episode.features.flatten(), {"action_mask": self._mask.flatten()}
+        return self._episode.features.copy(), {"action_mask": self._mask.flatten()}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         episode = self._started()
@@ -81,10 +80,11 @@ class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
             raise ResetNeeded("the episode has ended: call reset() before the next step()")
         n = self.n_requests
         i, j = divmod(action_index(action, n * n), n)
-        repaired = not episode.is_legal(0, i, j)
+        repaired = not episode.is_legal(i, n + j)
         if repaired:
-            i, j = map(int, episode.repair(0, i, j, self.strict))
-        time, cost = episode.serve(0, i, j)
+            s, r = episode.repair(i, n + j, self.strict)
+            i, j = int(s), int(r) - n
+        time, cost = episode.serve(i, n + j)
         cost = float(cost)
         self._pairs.append((i, j))
         mask = self._mask
@@ -98,7 +98,7 @@ class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
             "action_mask": mask.flatten(),
         }
         ended = not episode.steps_left
-        return episode.features.flatten(), -cost / self.reward_unit, ended, False, info
+        return episode.features.copy(), -cost / self.reward_unit, ended, False, info
 
     def action_masks(self) -> Bools:
         """Which actions are legal, for sb3-contrib."""

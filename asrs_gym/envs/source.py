@@ -11,8 +11,8 @@ from asrs_gym.checks import check_whole
 from asrs_gym.envs.observation import request_features
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_ENV_REQUESTS
-from asrs_gym.model.generate import aisle_shape, bin_positions, instance_at, uniform_bins
-from asrs_gym.model.instance import Instance, RequestArrays, check_instance
+from asrs_gym.model.generate import aisle_shape, arrays_at, instance_at, uniform_bins
+from asrs_gym.model.instance import Instance, check_instance
 from asrs_gym.model.pricing import Tariffs, mean_travel_between_cost, price_requests, tariffs
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
 
@@ -85,8 +85,6 @@ def reward_unit(warehouse: Warehouse) -> float:
 
 @lru_cache(maxsize=8)
 def _every_bin(warehouse: Warehouse) -> tuple[Tariffs, Observation]:
-    bins = np.tile(np.arange(np.prod(aisle_shape(warehouse))), (2, 1))
-    _, column, tier, depth = bin_positions(warehouse, bins)
-    mass = np.full(bins.shape, warehouse.energy_model.load_mass_kg)
-    requests = RequestArrays(np.ones_like(bins), column, tier, depth, np.zeros(bins.shape), mass)
+    bins = np.arange(np.prod(aisle_shape(warehouse)))
+    requests = arrays_at(warehouse, bins, bins)
     return price_requests(warehouse, requests), request_features(warehouse, requests)

@@ -5,7 +5,7 @@ import numpy as np
 from asrs_gym.arrays import Floats, Ints
 from asrs_gym.checks import check_positive, check_whole
 from asrs_gym.limits import MAX_REQUESTS_PER_SIDE
-from asrs_gym.model.instance import Instance, Request
+from asrs_gym.model.instance import Instance, Request, RequestArrays
 from asrs_gym.model.warehouse import RACKS_PER_AISLE, Warehouse, check_warehouse
 
 
@@ -34,10 +34,16 @@ def random_instance(
     if not isinstance(rng, np.random.Generator):
         check_whole("seed", rng, 0)
         rng = np.random.default_rng(rng)
-    bins = uniform_bins(warehouse, rng.random((2, max(counts))))
-    if clusters:
-        bins = _clustered(warehouse, bins, clusters, spread, rng)
+    bins = random_bins(warehouse, max(counts), rng, clusters, spread)
     return instance_at(warehouse, bins[0, : counts[0]], bins[1, : counts[1]], name)
+
+
+def random_bins(
+    warehouse: Warehouse, n: int, rng: np.random.Generator, clusters: int, spread: float
+) -> Ints:
+    """The bin numbers of both sides: (2, n)."""
+    bins = uniform_bins(warehouse, rng.random((2, n)))
+    return _clustered(warehouse, bins, clusters, spread, rng) if clusters else bins
 
 
 def aisle_shape(warehouse: Warehouse) -> tuple[int, int, int, int]:
@@ -67,6 +73,17 @@ def instance_at(warehouse: Warehouse, storages: Ints, retrievals: Ints, name: st
         ]
 
     return Instance(requests(storages), requests(retrievals), warehouse, name)
+
+
+def arrays_at(warehouse: Warehouse, storages: Ints, retrievals: Ints) -> RequestArrays:
+    """The arrays of `instance_at`, without the time that it takes to make requests."""
+    positions = np.zeros((4, 2, max(len(storages), len(retrievals))), np.int64)
+    for side, bins in enumerate((storages, retrievals)):
+        positions[:, side, : len(bins)] = bin_positions(warehouse, bins)
+    rack, column, tier, depth = positions
+    crane = np.sign(rack)
+    mass = crane * float(warehouse.energy_model.load_mass_kg)
+    return RequestArrays(crane, column, tier, depth, np.zeros(crane.shape), mass)
 
 
 def _clustered(

@@ -38,16 +38,12 @@ class Tariff(NamedTuple):
     def between(self, storage: Any, retrieval: Any) -> Any:
         return self.offsets[self.retrieval_site[retrieval] - self.storage_site[storage]]
 
-    def cycle(self, storage: Any, retrieval: Any) -> Any:
-        return self.storage[storage] + self.between(storage, retrieval) + self.retrieval[retrieval]
-
     def between_matrix(self) -> Floats:
         matrix: Floats = self.between(np.s_[:, None], np.s_[:])
         return matrix
 
     def cycle_matrix(self) -> Floats:
-        matrix: Floats = self.cycle(np.s_[:, None], np.s_[:])
-        return matrix
+        return self.storage[:, None] + self.between_matrix() + self.retrieval
 
     @property
     def fixed(self) -> float:
@@ -58,6 +54,15 @@ class Tariff(NamedTuple):
 class Tariffs(NamedTuple):
     time: Tariff
     cost: Tariff
+
+    def cycle(self, storage: Any, retrieval: Any) -> tuple[Any, Any]:
+        """The time and the cost of a cycle, which share one look-up of the offset."""
+        time, cost = self
+        offset = time.retrieval_site[retrieval] - time.storage_site[storage]
+        return (
+            time.storage[storage] + time.offsets[offset] + time.retrieval[retrieval],
+            cost.storage[storage] + cost.offsets[offset] + cost.retrieval[retrieval],
+        )
 
 
 def legs(warehouse: Warehouse, requests: RequestArrays) -> Legs:

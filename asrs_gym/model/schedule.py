@@ -57,27 +57,27 @@ class Schedule:
     def __init__(self, instance: Instance, pairs: Pairs) -> None:
         check_instance(instance)
         checked = check_pairs(instance, pairs)
-        time, cost = tariffs(instance)
+        times, costs = tariffs(instance).cycle(*checked.T)
         set_field = object.__setattr__
         set_field(self, "instance", instance)
         set_field(self, "pairs", tuple(map(tuple, checked.tolist())))
         # An exact sum does not depend on the order of the cycles.
-        set_field(self, "total_time", math.fsum(time.cycle(*checked.T).tolist()))
-        set_field(self, "cost", math.fsum(cost.cycle(*checked.T).tolist()))
+        set_field(self, "total_time", math.fsum(times.tolist()))
+        set_field(self, "cost", math.fsum(costs.tolist()))
 
     @cached_property
     def cycles(self) -> tuple[Cycle, ...]:
         """The simulation of section 4.6: a cycle waits for its requests and for its crane."""
         instance = self.instance
-        time, cost = tariffs(instance)
+        priced = tariffs(instance)
         i, j = np.array(self.pairs).T
         outward, store, retrieve, homeward = legs(instance.warehouse, instance.arrays)
-        columns = (outward.seconds[i], store.seconds[i], time.between(i, j))
+        columns = (outward.seconds[i], store.seconds[i], priced.time.between(i, j))
         parts = np.column_stack([*columns, retrieve.seconds[j], homeward.seconds[j]]).tolist()
         free_at: dict[int, float] = {}
         cycles = []
         for (s, r), (t1, ts, t2, tr, t3), price in zip(
-            self.pairs, parts, cost.cycle(i, j).tolist(), strict=True
+            self.pairs, parts, priced.cycle(i, j)[1].tolist(), strict=True
         ):
             storage = instance.storages[s] if s < len(instance.storages) else None
             retrieval = instance.retrievals[r] if r < len(instance.retrievals) else None

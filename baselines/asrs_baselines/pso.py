@@ -1,0 +1,63 @@
+"""Particle swarm optimisation with a global best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrs_baselines.keys import KEY_LIMIT, decode_keys, random_keys
+from asrs_baselines.search import MAX_POPULATION, Scoreboard, Search
+from asrs_gym import Budget, Instance
+from asrs_gym.arrays import Floats, Ints
+from asrs_gym.checks import check_number, check_positive, check_whole
+from asrs_gym.jit import kernel
+
+
+@dataclass(frozen=True, kw_only=True)
+class PSO(Search):
+    """Table 1's inertia and velocity limit, with the textbook's c1 = c2 = 2."""
+
+    population: int = 60
+    inertia: float = 0.5
+    max_velocity: float = 2.0
+    cognitive: float = 2.0  # c1
+    social: float = 2.0  # c2
+
+    name = "pso"
+
+    def __post_init__(self) -> None:
+        check_whole("population", self.population, 2, MAX_POPULATION)
+        check_positive("max_velocity", self.max_velocity)
+        for name in ("inertia", "cognitive", "social"):
+            check_number(name, getattr(self, name), 0, 100)
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+        board = Scoreboard(instance, budget, decode_keys)
+        keys = random_keys(self.population, instance.n, rng)
+        velocity = rng.uniform(-self.max_velocity, self.max_velocity, keys.shape)
+        own_best, own_cost = keys.copy(), board.score(keys)
+        weights = np.array([self.inertia, self.cognitive, self.social, self.max_velocity], float)
+        draws = np.empty((2, *keys.shape))
+        while budget.running:
+            fly(keys, velocity, own_best, own_best[own_cost.argmin()], rng.random(out=draws), weights)
+            costs = board.score(keys)
+            better = costs < own_cost
+            own_best[better], own_cost[better] = keys[better], costs[better]
+        return board.best_pairs
+
+
+@kernel
+def fly(
+    keys: Floats, velocity: Floats, own_best: Floats, best: Floats, draws: Floats, weights: Floats
+) -> None:
+    """Update every velocity and key in place."""
+    inertia, cognitive, social, limit = weights
+    for p in range(keys.shape[0]):
+        for k in range(keys.shape[1]):
+            key = keys[p, k]
+            speed = (
+                inertia * velocity[p, k]
+                + cognitive * draws[0, p, k] * (own_best[p, k] - key)
+                + social * draws[1, p, k] * (best[k] - key)
+            )
+            velocity[p, k] = speed = min(max(speed, -limit), limit)
+            keys[p, k] = min(max(key + speed, -KEY_LIMIT), KEY_LIMIT)

@@ -1,0 +1,57 @@
+"""Unguided searches: the paper's RANDOM, and the DP without IWOA for the ablation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrs_baselines.dp import forward_dp
+from asrs_baselines.search import MAX_POPULATION, Scoreboard, Search, as_given, random_orders
+from asrs_gym import Budget, Instance
+from asrs_gym.arrays import Ints
+from asrs_gym.checks import check_whole
+
+
+@dataclass(frozen=True)
+class RandomSearch(Search):
+    """Keeps the best of one random schedule for each iteration."""
+
+    name = "random"
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+        board = Scoreboard(instance, budget, as_given)
+        # There is no first population: 500 iterations are Table 1's 500 draws.
+        while not budget.history or (
+            budget.running and len(budget.history) != budget.stop.iterations
+        ):
+            board.score(random_orders((1, 2, instance.n), rng))
+        return board.best_pairs
+
+
+@dataclass(frozen=True, kw_only=True)
+class RandomDP(Search):
+    """The DP on random storage orders, with as many evaluations as IWOA+DP."""
+
+    population: int = 60
+
+    name = "random-dp"
+
+    def __post_init__(self) -> None:
+        check_whole("population", self.population, 1, MAX_POPULATION)
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+        board = Scoreboard(instance, budget, forward_dp)
+        while not budget.history or budget.running:
+            board.score(random_orders((self.population, 1, instance.n), rng))
+        return board.best_pairs
+
+
+@dataclass(frozen=True)
+class SingleDP(Search):
+    """The DP once, on the storages in their order of arrival."""
+
+    name = "dp"
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+        board = Scoreboard(instance, budget, forward_dp)
+        board.score(instance.arrival_order()[None, :1])
+        return board.best_pairs

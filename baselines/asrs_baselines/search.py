@@ -1,0 +1,76 @@
+"""What the searches share: pricing a population within the budget, and keeping its best."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from asrs_gym import Budget, Instance, Stop, random_instance
+from asrs_gym.arrays import Floats, Ints
+from asrs_gym.jit import kernel
+from asrs_gym.model.pricing import tariffs
+
+MAX_POPULATION = 10_000
+# (population, travel-between costs) -> schedules: (population, side, n), indices in running order
+Decoder = Callable[[Any, Floats], Ints]
+
+
+class Search:
+    """A method that compiles kernels, which must not count in its runtime."""
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+        raise NotImplementedError
+
+    def prepare(self, instance: Instance) -> None:
+        rng = np.random.default_rng(0)
+        self.solve(random_instance(3, rng), rng, Budget(Stop(iterations=1)))
+
+
+class Scoreboard:
+    """Prices populations, reports each to the budget, and remembers the best schedule."""
+
+    def __init__(self, instance: Instance, budget: Budget, decode: Decoder) -> None:
+        cost = tariffs(instance).cost
+        self._between, self._fixed = cost.between_matrix(), cost.fixed
+        self._budget, self._decode = budget, decode
+        # A decoder may take n^2 steps, so large populations go in parts with the clock between.
+        self._part = max(1, 4_000_000 // instance.n**2)
+        self.best_cost = np.inf
+        self.best_pairs: Ints = np.empty((0, 2), np.int64)
+
+    def score(self, population: Any) -> Floats:
+        """The cost of each member; infinity for those that the budget no longer covers."""
+        costs = np.full(len(population), np.inf)
+        wanted = self._budget.affordable(len(population))
+        done = 0
+        while done < wanted and (done == 0 or self._budget.seconds_left > 0):
+            part = slice(done, min(done + self._part, wanted))
+            schedules = self._decode(population[part], self._between)
+            costs[part] = self._fixed + _sum_pairs(self._between, schedules)
+            best = costs[part].argmin()
+            if costs[done + best] < self.best_cost:
+                self.best_cost, self.best_pairs = costs[done + best], schedules[best].T.copy()
+            done = part.stop
+        self._budget.report(self.best_cost, done)
+        return costs
+
+
+def as_given(schedules: Ints, between: Floats) -> Ints:
+    """The decoder for members that are schedules already."""
+    return schedules
+
+
+def random_orders(shape: tuple[int, ...], rng: np.random.Generator) -> Ints:
+    """Random permutations along the last axis."""
+    return rng.permuted(np.zeros(shape, np.int64) + np.arange(shape[-1]), axis=-1)
+
+
+@kernel
+def _sum_pairs(between: Floats, schedules: Ints) -> Floats:
+    totals = np.empty(len(schedules))
+    for member, schedule in enumerate(schedules):
+        total = 0.0
+        for k in range(schedule.shape[1]):
+            total += between[schedule[0, k], schedule[1, k]]
+        totals[member] = total
+    return totals
