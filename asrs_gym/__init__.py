@@ -3,7 +3,11 @@
 import gymnasium
 
 from asrs_gym.envs.observation import view_requests
+from asrs_gym.envs.wrappers import TravelBetweenReward
 from asrs_gym.errors import InputError, MissingExtraError, ScheduleError
+from asrs_gym.live.aisle import Aisle, Command
+from asrs_gym.live.demand import Demand, make_demand
+from asrs_gym.live.generator import DemandGenerator
 from asrs_gym.model.energy import EnergyModel, PaperEnergy
 from asrs_gym.model.generate import random_instance
 from asrs_gym.model.instance import Instance, Request
@@ -18,8 +22,13 @@ from asrs_gym.solving.solver import Solver, solver_names
 
 __version__ = "0.1.0"
 __all__ = [
+    "Aisle",
     "Budget",
+    "Command",
     "Cycle",
+    "Demand",
+    "DemandGenerator",
+    "make_demand",
     "EnergyModel",
     "InputError",
     "Instance",
@@ -33,6 +42,7 @@ __all__ = [
     "ScheduleError",
     "Solver",
     "Stop",
+    "TravelBetweenReward",
     "Warehouse",
     "cost_matrix",
     "play",

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from asrs_gym.errors import InputError
+from asrs_gym.files.warehouse import read_warehouse
 from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.solving.budget import PAPER_ITERATIONS, Stop
 
@@ -28,10 +29,8 @@ TimeLimit = Annotated[
 ]
 
 
-def warehouse_from(path: Path | None) -> Warehouse:
-    from asrs_gym.files.warehouse import read_warehouse
-
-    return Warehouse() if path is None else read_warehouse(path)
+def warehouse_from(path: Path | None) -> Warehouse | None:
+    return None if path is None else read_warehouse(path)
 
 
 def stop_from(iterations: int | None, evaluations: int | None, time_limit: float | None) -> Stop:

@@ -78,7 +78,7 @@ def legs(warehouse: Warehouse, requests: RequestArrays) -> Legs:
 def price_requests(warehouse: Warehouse, requests: RequestArrays) -> Tariffs:
     outward, store, retrieve, homeward = legs(warehouse, requests)
     seconds, cost = _travel_between(warehouse)
-    site = requests.column * (2 * warehouse.tiers + 1) + requests.tier
+    site = site_of(warehouse, requests.column, requests.tier)
     sites = site[0], site[1] + len(seconds) // 2  # offset (0, 0) is the middle of the table
     return Tariffs(
         Tariff(
@@ -104,19 +104,33 @@ def time_matrix(instance: Instance) -> Floats:
 
 def mean_travel_between_cost(warehouse: Warehouse) -> float:
     """The mean cost of the travel between two bins that are drawn uniformly."""
-    columns, tiers = _offsets(warehouse)
-    pairs_of_bins = (warehouse.columns - abs(columns)) * (warehouse.tiers - abs(tiers))
-    return float(np.average(_travel_between(warehouse)[1], weights=pairs_of_bins.ravel()))
+    return _mean_over_pairs(warehouse, _travel_between(warehouse)[1])
 
 
-def _offsets(warehouse: Warehouse) -> tuple[Ints, Ints]:
+def mean_travel_between_time(warehouse: Warehouse) -> float:
+    return _mean_over_pairs(warehouse, _travel_between(warehouse)[0])
+
+
+def site_of(warehouse: Warehouse, column: Ints, tier: Ints) -> Ints:
+    """Numbers positions so that their difference, counted from the middle, indexes the offsets."""
+    return column * (2 * warehouse.tiers + 1) + tier
+
+
+def rack_offsets(warehouse: Warehouse) -> tuple[Ints, Ints]:
+    """Every offset in columns and in tiers, ready to broadcast."""
     columns, tiers = warehouse.columns, warehouse.tiers
     return np.arange(-columns, columns + 1)[:, None], np.arange(-tiers, tiers + 1)
 
 
+def _mean_over_pairs(warehouse: Warehouse, by_offset: Floats) -> float:
+    columns, tiers = rack_offsets(warehouse)
+    pairs_of_bins = (warehouse.columns - abs(columns)) * (warehouse.tiers - abs(tiers))
+    return float(np.average(by_offset, weights=pairs_of_bins.ravel()))
+
+
 @lru_cache(maxsize=32)
 def _travel_between(warehouse: Warehouse) -> tuple[Floats, Floats]:
-    effort = move(warehouse, *_offsets(warehouse))
+    effort = move(warehouse, *rack_offsets(warehouse))
     seconds, cost = effort.seconds.ravel(), effort.cost.ravel()
     seconds.flags.writeable = cost.flags.writeable = False
     return seconds, cost

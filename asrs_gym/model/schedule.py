@@ -114,6 +114,17 @@ class Schedule:
         """When the last crane finishes."""
         return max(crane.end for crane in self.cranes)
 
+    def gap(self, other: "Schedule") -> float:
+        """How much more this costs than the other, as a fraction of the other's cost."""
+        return relative_gap(self.cost, other.cost)
+
+
+def relative_gap(cost: float, reference: float) -> float:
+    # Different pairings of equal cost differ by rounding, and must still count as a tie.
+    if math.isclose(cost, reference, rel_tol=1e-12, abs_tol=1e-12):
+        return 0.0
+    return (cost - reference) / (abs(reference) or 1.0)
+
 
 def check_pairs(instance: Instance, pairs: Pairs) -> Ints:
     """Return the pairs as an (n, 2) array, or say why they are no schedule of this instance."""

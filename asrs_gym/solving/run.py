@@ -11,8 +11,9 @@ from asrs_gym.checks import check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.model.instance import Instance, check_instance
 from asrs_gym.model.schedule import Pairs, Schedule, check_pairs, in_release_order
+from asrs_gym.plugins import name_of
 from asrs_gym.solving.budget import Budget, Checkpoint, Stop
-from asrs_gym.solving.solver import SolverLike, as_solver, solver_name
+from asrs_gym.solving.solver import SolverLike, as_solver
 
 
 @dataclass(frozen=True, init=False)
@@ -77,12 +78,12 @@ def solve(
         seconds = budget.seconds
         runtime += seconds
         ordered = in_release_order(batch, check_pairs(batch, pairs))
-        results.append(Result(batch, ordered, solver_name(solver), seconds, budget.history))
+        results.append(Result(batch, ordered, name_of(solver), seconds, budget.history))
         progress(0.0)
     if len(results) == 1:
         return results[0]
     pairs = _joined_pairs(instance, results)
-    return Result(instance, pairs, solver_name(solver), runtime, _joined_history(results))
+    return Result(instance, pairs, name_of(solver), runtime, _joined_history(results))
 
 
 def _joined_pairs(instance: Instance, results: Sequence[Result]) -> Ints:

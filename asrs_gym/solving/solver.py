@@ -40,9 +40,7 @@ class FunctionSolver:
 
 def as_solver(solver: SolverLike) -> Solver:
     """Accept a name, a run's folder, a solver, an SB3 model or a function of (instance, rng)."""
-    found: Any = plugins.create("solver", solver) if isinstance(solver, str | Path) else solver
-    if isinstance(found, type):
-        found = found()
+    found: Any = plugins.resolve("solver", solver)
     if isinstance(found, Solver):
         return found
     if isinstance(found, Predictor):
@@ -53,12 +51,6 @@ def as_solver(solver: SolverLike) -> Solver:
         "a solver must be a name, a run's folder, an object with solve() or predict(), or a "
         f"function of (instance, rng), not {solver!r}"
     )
-
-
-def solver_name(solver: SolverLike) -> str:
-    if isinstance(solver, str | Path):
-        return str(solver)
-    return str(getattr(solver, "name", None) or getattr(solver, "__name__", type(solver).__name__))
 
 
 def solver_names() -> list[str]:

@@ -1,0 +1,1 @@
+"""Networks and learners for `DoubleDeepASRS-v0`."""

@@ -1,0 +1,29 @@
+"""The batches that agents train on: the paper's, and others as users' may be."""
+
+import numpy as np
+
+from asrs_gym import Warehouse
+from asrs_gym.arrays import Ints
+from asrs_gym.model.generate import random_bins
+
+
+def random_warehouse(rng: np.random.Generator) -> Warehouse:
+    """The paper's rack half of the time; otherwise one from long and low to short and tall."""
+    if rng.random() < 0.5:
+        return Warehouse()
+    return Warehouse(
+        columns=int(rng.integers(15, 121)),
+        tiers=int(rng.integers(5, 41)),
+        speed_along_mps=float(rng.uniform(2.0, 5.0)),
+        speed_up_mps=float(rng.uniform(0.6, 1.6)),
+    )
+
+
+def random_batch(warehouse: Warehouse, n: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """The bins of storages and retrievals. Some batches are clustered, and some unequal."""
+    clusters = int(rng.integers(1, 7)) if rng.random() < 0.25 else 0
+    sides = list(random_bins(warehouse, n, rng, clusters, rng.uniform(0.04, 0.2)))
+    if rng.random() < 0.15:
+        short = rng.integers(2)
+        sides[short] = sides[short][: rng.integers(n // 3, n + 1)]
+    return sides[0], sides[1]

@@ -1,0 +1,64 @@
+"""`asrs train`. This module loads for every `asrs --help`, so it imports nothing heavy."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asrs_agents.training.settings import ALGOS
+from asrs_gym.cli.options import Json, Seed, WarehouseFile, warehouse_from
+from asrs_gym.cli.terminal import note, print_json, progress_bar, say
+from asrs_gym.errors import needs_extra
+
+
+def train(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The run's folder.")],
+    algo: Annotated[str, typer.Option(help=f"One of {', '.join(ALGOS)}.")] = "attention",
+    steps: Annotated[int | None, typer.Option(min=0, help="Budget in environment steps.")] = None,
+    minutes: Annotated[
+        float | None, typer.Option(help="Budget in minutes.", show_default="5, without --steps")
+    ] = None,
+    n: Annotated[
+        int | None, typer.Option(help="Requests a side in training.", show_default="by algorithm")
+    ] = None,
+    device: Annotated[str, typer.Option(help="cpu, cuda, mps or auto.")] = "cpu",
+    threads: Annotated[int | None, typer.Option(help="CPU threads.", show_default="all")] = None,
+    seed: Seed = 0,
+    warehouse: WarehouseFile = None,
+    as_json: Json = False,
+) -> None:
+    """Train an agent. The same command resumes a run that was interrupted."""
+    with needs_extra("asrs train"):
+        from asrs_agents.training import loop
+
+    options = dict(algo=algo, steps=steps, minutes=minutes, n=n, seed=seed, warehouse=warehouse)  # noqa: C408
+    options |= {"device": device, "threads": threads, "out": str(out)}
+    words = [w for key, v in options.items() if v is not None for w in (f"--{key}", str(v))]
+    try:
+        with progress_bar(f"Training {algo}") as on_progress:
+            record = loop.train(
+                algo,
+                out,
+                steps=steps,
+                minutes=minutes,
+                seed=seed,
+                n=n,
+                warehouse=warehouse_from(warehouse),
+                device=device,
+                threads=threads,
+                command=shlex.join(["asrs", "train", *words]),
+                on_progress=on_progress,
+            )
+    except KeyboardInterrupt:
+        note("Interrupted. The same command resumes from the last checkpoint.")
+        raise
+    if as_json:
+        print_json(record)
+        return
+    first, last = record["curve"][0][2], record["curve"][-1][2]
+    say(f"Trained {algo} for {record['steps']:,} steps in {record['minutes']:.1f} minutes.")
+    say(f"Validation gap: {last:.3%} (untrained: {first:.3%}). See {out / 'curve.png'}.")
+    use = "simulate --policies tuned," if algo == "learned" else "compare --solvers greedy,"
+    size = f" --n {n}" if n else ""
+    say(f"Try it: asrs {use}{shlex.quote(str(out))}{size}")

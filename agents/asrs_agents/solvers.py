@@ -1,0 +1,133 @@
+"""Trained agents as solvers. Each takes `weights`: a run's folder, or else the shipped ones."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from asrs_agents.batch.attention import AttentionNetwork, sweep
+from asrs_agents.batch.pair_network import PairNetwork, best_pairs
+from asrs_agents.networks import load_arrays, seeded, torch_threads
+from asrs_agents.training.settings import STOCK_ALGOS
+from asrs_agents.weights_file import read_weights, weights_of
+from asrs_gym import Budget, InputError, Instance, Solver, random_instance, view_requests
+from asrs_gym.arrays import Ints
+from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.envs.observation import first_observation
+from asrs_gym.limits import MAX_ENV_REQUESTS
+from asrs_gym.model.pricing import tariffs
+from asrs_gym.model.schedule import Pairs
+
+_VIEWS = 8
+_SCORES_PER_SOLVE = 10_000_000  # rollouts x n x n, which sets the default number of samples
+
+
+@dataclass(frozen=True)
+class Agent:
+    """Runs on one thread, which is fastest at these sizes and repeats on any number of cores."""
+
+    weights: str | Path | None = None
+
+    def prepare(self, instance: Instance) -> None:
+        if instance.n > MAX_ENV_REQUESTS:
+            raise InputError(
+                f"agents take up to {MAX_ENV_REQUESTS:,} requests a side, not {instance.n:,}; "
+                "use the solver 'exact'"
+            )
+        self.solve(random_instance(2, 0), np.random.default_rng(0), Budget())  # loads the weights
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
+        with torch_threads(1):
+            return self._solve(instance, torch.tensor(first_observation(instance)), rng, budget)
+
+    def _solve(
+        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+    ) -> Pairs:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class PPO(Agent):
+    """`PairPolicy`, taking its likeliest legal action at every step."""
+
+    name = "ppo"
+
+    @cached_property
+    def network(self) -> PairNetwork:
+        arrays = weights_of("ppo", self.weights).arrays
+        own = {name.removeprefix("mlp_extractor."): array for name, array in arrays.items()}
+        return load_arrays(seeded(PairNetwork), own)
+
+    def _solve(
+        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+    ) -> Pairs:
+        return best_pairs(self.network, view_requests(observation))
+
+
+@dataclass(frozen=True)
+class Attention(Agent):
+    """One rollout of the attention network, taking its best score at every step."""
+
+    name = "attention"
+
+    @cached_property
+    def network(self) -> AttentionNetwork:
+        return load_arrays(seeded(AttentionNetwork), weights_of("attention", self.weights).arrays)
+
+    def _solve(
+        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+    ) -> Pairs:
+        pairs: Ints = sweep(self.network, observation, [0.0])[0]
+        return pairs
+
+
+@dataclass(frozen=True)
+class AttentionSampled(Attention):
+    """The cheapest of many rollouts, over mirrored views. The first is that of `Attention`."""
+
+    samples: int | None = None  # None: as many as take about the same time at every n
+    temperature: float = 1.0
+
+    name = "attention-sampled"
+
+    def __post_init__(self) -> None:
+        if self.samples is not None:
+            check_whole("samples", self.samples, 1, 100_000)
+        check_positive("temperature", self.temperature, 100)
+
+    def _solve(
+        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+    ) -> Pairs:
+        n, cost = instance.n, tariffs(instance).cost
+        samples = budget.affordable(self.samples or min(max(_SCORES_PER_SOLVE // n**2, 32), 4096))
+        generator = torch.Generator().manual_seed(int(rng.integers(2**62)))
+        views = min(_VIEWS, max(1, samples // 96))  # each costs a pass of the encoder
+        best, least = np.empty((0, 2), np.int64), np.inf
+        for view, share in enumerate(np.array_split(range(samples), views)):
+            temperatures = [0.0] + [self.temperature] * (len(share) - 1)
+            schedules = sweep(self.network, observation, temperatures, generator, view)
+            totals = cost.fixed + cost.between(schedules[..., 0], schedules[..., 1]).sum(1)
+            if totals.min() < least:
+                best, least = schedules[totals.argmin()], totals.min()
+            budget.report(least, len(schedules))
+            if not budget.running:
+                break
+        return best
+
+
+def load_solver(folder: Path) -> Solver:
+    """The solver in a training run's folder."""
+    weights = read_weights(folder)
+    algo = weights.record["algo"]
+    if algo in STOCK_ALGOS:
+        from asrs_agents.batch.sb3 import stock_solver
+
+        return stock_solver(weights)
+    solvers: dict[str, Any] = {"ppo": PPO, "attention": Attention}
+    if algo not in solvers:
+        raise InputError(f"{folder}: holds a policy for the live aisle; give it to asrs simulate")
+    solver: Solver = solvers[algo](folder)
+    return solver

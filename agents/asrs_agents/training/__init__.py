@@ -1,0 +1,1 @@
+"""`asrs train`: one resumable loop around any learner."""

@@ -1,0 +1,91 @@
+"""What a training run is asked to do, and what a learner must offer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from asrs_gym import InputError, Warehouse
+from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.files.warehouse import describe_warehouse
+from asrs_gym.limits import MAX_TRAINING_REQUESTS
+from asrs_gym.model.warehouse import check_warehouse
+
+if TYPE_CHECKING:
+    import torch
+
+STOCK_ALGOS = ("sb3-ppo", "sb3-a2c", "sb3-dqn", "sb3-maskable-ppo")
+ALGOS = ("attention", "ppo", "learned", *STOCK_ALGOS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    algo: str
+    steps: int | None
+    minutes: float | None
+    seed: int
+    n: int | None  # None: the algorithm's own choice
+    warehouse: Warehouse | None  # None: a mix of racks, or the default one for stock algorithms
+    device: str
+    threads: int | None
+
+    def __post_init__(self) -> None:
+        if self.algo not in ALGOS:
+            raise InputError(f"unknown algo {self.algo!r}; choose from {', '.join(ALGOS)}")
+        check_whole("seed", self.seed, 0)
+        if self.steps is not None:
+            check_whole("steps", self.steps, 0)
+        if self.minutes is not None:
+            check_positive("minutes", self.minutes)
+        if self.n is not None:
+            if self.algo == "learned":
+                raise InputError("n is the size of a batch, and 'learned' trains on a live aisle")
+            check_whole("n", self.n, 2, MAX_TRAINING_REQUESTS)
+        if self.threads is not None:
+            check_whole("threads", self.threads, 1, 1024)
+        if self.warehouse is not None:
+            check_warehouse(self.warehouse)
+
+    def identity(self) -> dict[str, Any]:
+        """What must stay the same when a run resumes. The budget and the hardware may change."""
+        warehouse = self.warehouse and describe_warehouse(self.warehouse)
+        return {"algo": self.algo, "seed": self.seed, "n": self.n, "warehouse": warehouse}
+
+    def progress(self, steps: int, seconds: float) -> float:
+        """The share of the budget that is spent: of the steps or the minutes, whichever is more."""
+        shares = [0.0]
+        if self.steps is not None:
+            shares.append(steps / self.steps if self.steps else 1.0)
+        if self.minutes is not None:
+            shares.append(seconds / (60 * self.minutes))
+        return min(1.0, max(shares))
+
+
+class Advance(NamedTuple):
+    steps: int  # of the environment
+    logs: dict[str, float]
+
+
+class Learner(Protocol):
+    """Built from `Settings`. Its network and optimiser are all that a checkpoint keeps."""
+
+    @property
+    def network(self) -> torch.nn.Module: ...
+
+    @property
+    def optimizer(self) -> torch.optim.Optimizer: ...
+
+    @property
+    def yardstick(self) -> str:
+        """What the gap of `validate` is measured against."""
+
+    def advance(self, steps_done: int, progress: float) -> Advance:
+        """Train for a few seconds at most."""
+
+    def validate(self) -> float:
+        """The mean gap, as a fraction, on fixed validation data."""
+
+
+def falling_rate(peak: float, progress: float) -> float:
+    """A learning rate that holds for the first 30% of a run, then falls almost to nothing."""
+    return peak * min(1.0, (1 - progress) / 0.7 + 0.01)

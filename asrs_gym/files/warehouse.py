@@ -1,0 +1,63 @@
+"""Warehouse files: TOML with the fields of `Warehouse`, and an optional [energy] table."""
+
+import tomllib
+from dataclasses import asdict, fields, is_dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, TypeVar
+
+from asrs_gym.errors import InputError
+from asrs_gym.files.decoding import read_text
+from asrs_gym.model.energy import PaperEnergy
+from asrs_gym.model.physics import PhysicalEnergy
+from asrs_gym.model.warehouse import Warehouse
+
+T = TypeVar("T", Warehouse, PaperEnergy, PhysicalEnergy)
+_ENERGY_MODELS: dict[str, Any] = {"paper": PaperEnergy, "physical": PhysicalEnergy}
+
+
+def read_warehouse(path: str | Path) -> Warehouse:
+    """Read a warehouse file. What it leaves out keeps its default."""
+    # Only comments can be outside ASCII, so any code page reads the same.
+    text = read_text(path, fallback="latin-1")
+    try:
+        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        if "energy" in values:
+            values["energy"] = _energy_model(values["energy"])
+        return _build(Warehouse, values, "")
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f'{path}: not valid TOML: {error}. Write lines like bin_width_m = 1.15 or model = "paper"'
+        ) from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def describe_warehouse(warehouse: Warehouse) -> dict[str, Any]:
+    """Every parameter, as JSON can hold it, for the settings of a study or a training run."""
+    values = {field.name: getattr(warehouse, field.name) for field in fields(warehouse)}
+    if (energy := values.pop("energy")) is not None:
+        names = {model: name for name, model in _ENERGY_MODELS.items()}
+        parameters = asdict(energy) if is_dataclass(energy) else vars(energy)  # type: ignore[arg-type]
+        values["energy"] = {"model": names.get(type(energy), type(energy).__name__), **parameters}
+    return values
+
+
+def _energy_model(values: Any) -> Any:
+    name = values.pop("model", None) if isinstance(values, dict) else None
+    if not isinstance(name, str) or name.strip().lower() not in _ENERGY_MODELS:
+        found = "" if name is None else f", not {name!r}"
+        raise InputError(f'the table [energy] needs model = "paper" or model = "physical"{found}')
+    return _build(_ENERGY_MODELS[name.strip().lower()], values, " in [energy]")
+
+
+def _build(kind: type[T], values: dict[str, Any], where: str) -> T:
+    known = [field.name for field in fields(kind)]
+    for key in values:
+        if key not in known:
+            close = get_close_matches(key.lower(), known, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+            if where and key in Warehouse.__dataclass_fields__:
+                hint = "move it above the line [energy]"
+            raise InputError(f"unknown key {key!r}{where}; {hint}")
+    return kind(**values)

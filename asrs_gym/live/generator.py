@@ -1,0 +1,72 @@
+"""Generated demand: skewed over SKUs, in bursts, at a steady fill level."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from asrs_gym.checks import check_number, check_whole
+from asrs_gym.errors import InputError
+from asrs_gym.limits import MAX_FILE_ROWS, MAX_SKUS
+from asrs_gym.live.demand import Demand, make_demand
+from asrs_gym.live.lanes import lanes_of
+from asrs_gym.model.warehouse import Warehouse
+
+_LEAD_CYCLES = 30  # the mean time from a retrieval to its replacement, in mean arrival gaps
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemandGenerator:
+    """Retrievals follow Zipf's law, and each brings a replacement to the conveyor a little later.
+
+    A SKU's stock grows with the square root of its demand, as economic order quantities do.
+    """
+
+    fill: float = 0.85  # the share of positions in use
+    skus: int = 200
+    skew: float = 1.0  # Zipf's exponent; 0 makes all SKUs alike
+    load: float = 0.85  # retrievals in the time of a typical dual command
+    burst: float = 1.0  # the mean number of retrievals that arrive at one instant
+    turnovers: float = 1.0  # the length: retrievals over pallets in stock
+
+    def __post_init__(self) -> None:
+        check_number("fill", self.fill, 0.001, 1)
+        check_whole("skus", self.skus, 1, MAX_SKUS)
+        check_number("skew", self.skew, 0, 5)
+        check_number("load", self.load, 0.01, 10)
+        check_number("burst", self.burst, 1, 1000)
+        check_number("turnovers", self.turnovers, 0.0001, 10**6)
+
+    def pallets(self, warehouse: Warehouse | None = None) -> int:
+        lanes = lanes_of(warehouse)
+        return min(max(1, round(self.fill * len(lanes) * lanes.warehouse.depths)), lanes.capacity)
+
+    def retrievals(self, warehouse: Warehouse | None = None) -> int:
+        count = max(1, round(self.turnovers * self.pallets(warehouse)))
+        if 2 * count > MAX_FILE_ROWS:
+            raise InputError(
+                f"{self.turnovers:g} turnovers of this rack are {2 * count:,} requests, past the "
+                f"limit of {MAX_FILE_ROWS:,}"
+            )
+        return count
+
+    def draw(self, rng: np.random.Generator, warehouse: Warehouse | None = None) -> Demand:
+        pallets, count = self.pallets(warehouse), self.retrievals(warehouse)
+        skus = min(self.skus, pallets)  # each has at least one pallet
+        rates = rng.permutation(np.arange(1, skus + 1) ** -float(self.skew))
+        shares = np.cumsum(np.sqrt(rates))
+        stock = 1 + np.diff(np.round(shares / shares[-1] * (pallets - skus)), prepend=0).astype(int)
+
+        gap = lanes_of(warehouse).typical_seconds / self.load
+        starts_burst = rng.random(count) < 1 / self.burst
+        retrieved_at = np.cumsum(rng.exponential(gap * self.burst, count) * starts_burst)
+        sku = rng.choice(skus, count, p=rates / rates.sum())
+        time = np.concatenate([retrieved_at, retrieved_at + rng.exponential(_LEAD_CYCLES * gap, count)])
+        order = np.argsort(time, kind="stable")
+        demand = make_demand(
+            time[order],
+            order >= count,
+            (sku[order % count] + 1).tolist(),
+            {str(k): pallets for k, pallets in enumerate(stock.tolist(), start=1)},
+            source="generated demand",
+        )
+        return replace(demand, notes=())  # a stock-out is no fault of a file here
