@@ -4,7 +4,12 @@ import gymnasium
 
 from asrs_gym.envs.observation import view_requests
 from asrs_gym.envs.wrappers import TravelBetweenReward
-from asrs_gym.errors import InputError, MissingExtraError, ScheduleError
+from asrs_gym.errors import InputError, InputWarning, MissingExtraError, ScheduleError
+from asrs_gym.files.log import read_log
+from asrs_gym.files.options import TableOptions
+from asrs_gym.files.requests import paper_instance, read_requests
+from asrs_gym.files.schedule import write_schedule
+from asrs_gym.files.warehouse import read_warehouse
 from asrs_gym.live.aisle import Aisle, Command
 from asrs_gym.live.demand import Demand, make_demand
 from asrs_gym.live.generator import DemandGenerator
@@ -15,6 +20,7 @@ from asrs_gym.model.physics import PhysicalEnergy
 from asrs_gym.model.pricing import cost_matrix, time_matrix
 from asrs_gym.model.schedule import Cycle, Schedule
 from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.pictures.schedule import plot_schedule
 from asrs_gym.solving.budget import Budget, Stop
 from asrs_gym.solving.policy import PolicySolver, play
 from asrs_gym.solving.run import Result, solve
@@ -28,9 +34,9 @@ __all__ = [
     "Cycle",
     "Demand",
     "DemandGenerator",
-    "make_demand",
     "EnergyModel",
     "InputError",
+    "InputWarning",
     "Instance",
     "MissingExtraError",
     "PaperEnergy",
@@ -42,15 +48,23 @@ __all__ = [
     "ScheduleError",
     "Solver",
     "Stop",
+    "TableOptions",
     "TravelBetweenReward",
     "Warehouse",
     "cost_matrix",
+    "make_demand",
+    "paper_instance",
     "play",
+    "plot_schedule",
     "random_instance",
+    "read_log",
+    "read_requests",
+    "read_warehouse",
     "solve",
     "solver_names",
     "time_matrix",
     "view_requests",
+    "write_schedule",
 ]
 
 # The environments check the order of calls themselves. With no wrapper around them,

@@ -1,5 +1,6 @@
 """The errors that a user can act on. The command line prints them without a traceback."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -22,8 +23,16 @@ class ScheduleError(InputError):
     """Pairs do not serve each request exactly once."""
 
 
+class InputWarning(UserWarning):
+    """Input was usable, but needed a treatment that its owner should know of."""
+
+
 class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message says how to get it."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager

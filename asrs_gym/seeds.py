@@ -13,4 +13,6 @@ _PURPOSES = {"training": 1, "validation": 2, "test": 3}
 def stream(purpose: Purpose, seed: int, *keys: int) -> np.random.Generator:
     """A generator of its own for each purpose, seed and keys. None equals `default_rng(seed)`."""
     check_whole("seed", seed, 0)
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_PURPOSES[purpose], *keys)))
+    return np.random.default_rng(
+        np.random.SeedSequence(seed, spawn_key=(_PURPOSES[purpose], *keys))
+    )

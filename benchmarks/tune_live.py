@@ -1,6 +1,6 @@
 """Search for the weights of the live rule `tuned`, on training demand only.
 
-    python benchmarks/tune_live.py --log wepa/events.csv --stock wepa/stock.csv --until-day 60
+python benchmarks/tune_live.py --log wepa/events.csv --stock wepa/stock.csv --until-day 60
 """
 
 import argparse

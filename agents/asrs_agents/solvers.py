@@ -44,7 +44,11 @@ class Agent:
             return self._solve(instance, torch.tensor(first_observation(instance)), rng, budget)
 
     def _solve(
-        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+        self,
+        instance: Instance,
+        observation: torch.Tensor,
+        rng: np.random.Generator,
+        budget: Budget,
     ) -> Pairs:
         raise NotImplementedError
 
@@ -62,7 +66,11 @@ class PPO(Agent):
         return load_arrays(seeded(PairNetwork), own)
 
     def _solve(
-        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+        self,
+        instance: Instance,
+        observation: torch.Tensor,
+        rng: np.random.Generator,
+        budget: Budget,
     ) -> Pairs:
         return best_pairs(self.network, view_requests(observation))
 
@@ -78,7 +86,11 @@ class Attention(Agent):
         return load_arrays(seeded(AttentionNetwork), weights_of("attention", self.weights).arrays)
 
     def _solve(
-        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+        self,
+        instance: Instance,
+        observation: torch.Tensor,
+        rng: np.random.Generator,
+        budget: Budget,
     ) -> Pairs:
         pairs: Ints = sweep(self.network, observation, [0.0])[0]
         return pairs
@@ -99,7 +111,11 @@ class AttentionSampled(Attention):
         check_positive("temperature", self.temperature, 100)
 
     def _solve(
-        self, instance: Instance, observation: torch.Tensor, rng: np.random.Generator, budget: Budget
+        self,
+        instance: Instance,
+        observation: torch.Tensor,
+        rng: np.random.Generator,
+        budget: Budget,
     ) -> Pairs:
         n, cost = instance.n, tariffs(instance).cost
         samples = budget.affordable(self.samples or min(max(_SCORES_PER_SOLVE // n**2, 32), 4096))

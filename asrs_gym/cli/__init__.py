@@ -2,12 +2,13 @@
 
 import io
 import sys
+import warnings
 
 import typer
 
 from asrs_gym import __version__, plugins
 from asrs_gym.cli.terminal import note
-from asrs_gym.errors import InputError, MissingExtraError
+from asrs_gym.errors import InputError, InputWarning, MissingExtraError
 
 _COMMANDS = ("compare", "solve", "reproduce", "simulate")
 
@@ -47,7 +48,10 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the code page
     try:
-        build_app()(arguments, prog_name="asrs")
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"Note: {message}")
+            build_app()(arguments, prog_name="asrs")
     except (InputError, MissingExtraError) as error:
         note(f"Error: {error}")
         sys.exit(2)

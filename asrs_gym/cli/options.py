@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +28,30 @@ Evaluations = Annotated[
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="End a search after this long at most.")
 ]
+_AMBIGUOUS = "If a file is ambiguous"
+Encoding = Annotated[
+    str | None, typer.Option(help="Its code page, such as cp1250.", rich_help_panel=_AMBIGUOUS)
+]
+Decimal = Annotated[
+    str | None,
+    typer.Option(metavar="point|comma", help="Its decimal mark.", rich_help_panel=_AMBIGUOUS),
+]
+DateOrder = Annotated[
+    str | None,
+    typer.Option(metavar="dmy|mdy", help="How to read 03/04/2026.", rich_help_panel=_AMBIGUOUS),
+]
+Sheet = Annotated[
+    str | None, typer.Option(help="The sheet of a workbook.", rich_help_panel=_AMBIGUOUS)
+]
+
+
+def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path | None) -> None:
+    """Refuse a wrong output file before the work starts."""
+    if path is None:
+        return
+    check(path)
+    if path.exists() and any(p and p.exists() and path.samefile(p) for p in inputs):
+        raise InputError(f"{path}: is also an input, and would be lost; choose another name")
 
 
 def warehouse_from(path: Path | None) -> Warehouse | None:

@@ -48,7 +48,9 @@ class DoubleDeepASRSVectorEnv(VectorEnv[Any, Any, Any]):
         if autoreset_mode not in _MODES:
             raise InputError(f"autoreset_mode must be NEXT_STEP or SAME_STEP, not {autoreset_mode}")
         if render_mode is not None:
-            raise InputError('this vector environment does not render; use vectorization_mode="sync"')
+            raise InputError(
+                'this vector environment does not render; use vectorization_mode="sync"'
+            )
         self._source = make_source(n_requests, instance, warehouse)
         self.n_requests = self._source.n
         _check_size(num_envs, self.n_requests)

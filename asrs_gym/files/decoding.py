@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from asrs_gym.errors import InputError
+from asrs_gym.errors import InputError, warn
 from asrs_gym.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950", "cp1255", "cp1256")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _BINARY = re.compile("[\x00-\x08]")
 
 
@@ -66,3 +68,45 @@ def decode(path: str | Path, data: bytes, encoding: str) -> str:
     if _BINARY.search(text):
         raise InputError(f"{path}: this is not a text file; save it as CSV or xlsx")
     return text
+
+
+def guess_code_page(path: str | Path, data: bytes) -> str:
+    """No file marks its Windows code page, so this says which one it takes."""
+    ascii_head = len(data) - len(data.lstrip(bytes(range(128))))
+    start = max(ascii_head - 100, 0)
+    found = dict.fromkeys(_WORD.findall(data, start, start + 1_000_000))
+    words = [word for word in found if not word.isascii()]
+    sample = b" ".join(words[:500])
+    encoding = _other_script(sample) if _is_other_script(sample) else None
+    encoding = encoding or max(("cp1252", "cp1250"), key=lambda page: _letters(sample, page))
+    example = words[0][:40].decode(encoding, "replace")
+    warn(
+        f"{path}: not UTF-8, so it is read as {encoding}, which gives {example!r}. If that is "
+        "wrong, name the code page with --encoding"
+    )
+    return encoding
+
+
+def _is_other_script(sample: bytes) -> bool:
+    """Accents stand alone among ASCII letters; the bytes of other scripts come in runs."""
+    foreign = sum(byte > 127 for byte in sample)
+    return 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > foreign
+
+
+def _other_script(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    # Detection needs some length, and ties go to the earlier code page.
+    text = b" ".join([sample] * (1 + 400 // len(sample)))
+    matches = from_bytes(text, cp_isolation=list(_OTHER_SCRIPTS))
+    best = min(
+        matches,
+        key=lambda m: (round(m.chaos, 2), -round(m.coherence, 1), _OTHER_SCRIPTS.index(m.encoding)),
+        default=None,
+    )
+    return None if best is None else best.encoding
+
+
+def _letters(sample: bytes, encoding: str) -> int:
+    text = sample.decode(encoding, "replace")
+    return sum(map(str.isalpha, text)) - 1000 * text.count("\ufffd")

@@ -104,7 +104,9 @@ def make_demand(
     )
     refuse(
         (dues < times) | (dues > times + MAX_DUE_SECONDS),
-        lambda k: f"due must be from 0 to {MAX_DUE_SECONDS // 86_400} days after the request's time",
+        lambda k: (
+            f"due must be from 0 to {MAX_DUE_SECONDS // 86_400} days after the request's time"
+        ),
     )
     notes = []
     early = times < np.maximum.accumulate(times)

@@ -60,7 +60,9 @@ class DemandGenerator:
         starts_burst = rng.random(count) < 1 / self.burst
         retrieved_at = np.cumsum(rng.exponential(gap * self.burst, count) * starts_burst)
         sku = rng.choice(skus, count, p=rates / rates.sum())
-        time = np.concatenate([retrieved_at, retrieved_at + rng.exponential(_LEAD_CYCLES * gap, count)])
+        time = np.concatenate(
+            [retrieved_at, retrieved_at + rng.exponential(_LEAD_CYCLES * gap, count)]
+        )
         order = np.argsort(time, kind="stable")
         demand = make_demand(
             time[order],

@@ -121,5 +121,7 @@ def _index(part: int | None) -> int:
     try:
         index = operator.index(part)
     except TypeError:
-        raise InputError(f"the parts of a Command are whole numbers or None, not {part!r}") from None
+        raise InputError(
+            f"the parts of a Command are whole numbers or None, not {part!r}"
+        ) from None
     return index if 0 <= index < 2**31 else 2**31  # -1 must not pass for None

@@ -30,8 +30,12 @@ class Request:
 
     @property
     def crane(self) -> int:
-        """Racks 1 and 2 belong to crane 1, racks 3 and 4 to crane 2, and so on."""
-        return (self.rack - 1) // RACKS_PER_AISLE + 1
+        return crane_of(self.rack)
+
+
+def crane_of(rack: int) -> int:
+    """Racks 1 and 2 belong to crane 1, racks 3 and 4 to crane 2, and so on."""
+    return (rack - 1) // RACKS_PER_AISLE + 1
 
 
 class RequestArrays(NamedTuple):

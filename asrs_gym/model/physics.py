@@ -80,6 +80,13 @@ class PhysicalEnergy:
     def money(self, kwh: float) -> float:
         return kwh * self.price_per_kwh
 
+    def footprint(self, kwh: float) -> str:
+        """Energy, CO2 and money in one line, with the factors."""
+        return (
+            f"{kwh:,.2f} kWh: {self.co2_kg(kwh):,.2f} kg CO2 at {self.co2_kg_per_kwh:g} kg/kWh, "
+            f"and a bill of {self.money(kwh):,.2f} at {self.price_per_kwh:g} a kWh"
+        )
+
     def _drive(
         self,
         metres: Floats,

@@ -51,7 +51,9 @@ class IWOA(Search):
             partners = rng.integers(size, size=moves)
             move_whales(whales, elites, explores, partners, rng.random((*moves, segments, n)))
             costs = np.concatenate([board.score(whales), elite_costs])
-            elites, elite_costs = best_distinct(np.concatenate([whales, elites]), costs, self.elites)
+            elites, elite_costs = best_distinct(
+                np.concatenate([whales, elites]), costs, self.elites
+            )
             chosen = rng.random(size) < self.mutation_rate
             points = rng.integers(n, size=(size, segments, 2))
             mutate_whales(whales, elites[0], chosen, points, float(self.inversion_threshold))

@@ -34,7 +34,9 @@ class MILP:
         cost = cost_matrix(instance).ravel()
         one, ones = sparse.eye(n), np.ones((1, n))
         # (16) and (17): each request is in one pair. Their sum is (15).
-        once = LinearConstraint(sparse.vstack([sparse.kron(ones, one), sparse.kron(one, ones)]), 1, 1)
+        once = LinearConstraint(
+            sparse.vstack([sparse.kron(ones, one), sparse.kron(one, ones)]), 1, 1
+        )
         # Presolve finds nothing to remove, and does not watch the clock.
         options: dict[str, float] = {"mip_rel_gap": 0.0, "presolve": False}
         if math.isfinite(budget.seconds_left):

@@ -38,7 +38,14 @@ class PSO(Search):
         weights = np.array([self.inertia, self.cognitive, self.social, self.max_velocity], float)
         draws = np.empty((2, *keys.shape))
         while budget.running:
-            fly(keys, velocity, own_best, own_best[own_cost.argmin()], rng.random(out=draws), weights)
+            fly(
+                keys,
+                velocity,
+                own_best,
+                own_best[own_cost.argmin()],
+                rng.random(out=draws),
+                weights,
+            )
             costs = board.score(keys)
             better = costs < own_cost
             own_best[better], own_cost[better] = keys[better], costs[better]

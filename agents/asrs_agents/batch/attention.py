@@ -43,7 +43,9 @@ class EncoderLayer(nn.Module):
         )
 
     def forward(self, state: Tensor, points: Tensor, travel: Tensor) -> Tensor:
-        q, k, v = self.qkv(self.norm(state)).unflatten(2, (3, self.heads, -1)).permute(2, 0, 3, 1, 4)
+        q, k, v = (
+            self.qkv(self.norm(state)).unflatten(2, (3, self.heads, -1)).permute(2, 0, 3, 1, 4)
+        )
         logits = (q * q.shape[-1] ** -0.5) @ k.mT
         weights = torch.addcmul(logits, -self.log_fade.exp()[:, None, None], travel).softmax(-1)
         # Each head also reports in which direction it looked.

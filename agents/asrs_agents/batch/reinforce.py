@@ -32,7 +32,9 @@ class Reinforce:
         self._settings = settings
         seed = int(stream("training", settings.seed).integers(2**31))
         self.network = seeded(AttentionNetwork, seed).to(settings.device)
-        self.optimizer = torch.optim.Adam(self.network.parameters(), betas=(0.9, 0.99), foreach=True)
+        self.optimizer = torch.optim.Adam(
+            self.network.parameters(), betas=(0.9, 0.99), foreach=True
+        )
         self._validation = Validation(settings.n or 50, settings.warehouse)
 
     def advance(self, steps_done: int, progress: float) -> Advance:

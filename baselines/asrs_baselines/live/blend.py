@@ -83,7 +83,9 @@ def score_lanes(
 
 
 @kernel
-def best_lane(state: State, prices: Prices, scores: Floats, retrieval: int, w: Floats) -> tuple[int, float]:
+def best_lane(
+    state: State, prices: Prices, scores: Floats, retrieval: int, w: Floats
+) -> tuple[int, float]:
     """The lane with the least sum of its score and the travel on to the retrieval, and that sum."""
     best, least = 0, np.inf
     if retrieval == NONE:

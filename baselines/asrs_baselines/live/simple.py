@@ -16,7 +16,9 @@ class OldestFirst:
 
     def __call__(self, aisle: Aisle, rng: np.random.Generator) -> Command:
         retrieval = 0 if len(aisle.window) else None
-        return Command(self.choose_lane(aisle, retrieval, rng) if aisle.can_store else None, retrieval)
+        return Command(
+            self.choose_lane(aisle, retrieval, rng) if aisle.can_store else None, retrieval
+        )
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,9 @@ class Nearest:
     def _best(self, aisle: Aisle, sources: Ints) -> tuple[int, int]:
         lanes, choices = aisle.lanes, aisle.open_lanes
         # With no retrieval, the crane goes on to the I/O station.
-        between = lanes.seconds_between(choices, sources) if len(sources) else lanes.seconds_out(choices)
+        between = (
+            lanes.seconds_between(choices, sources) if len(sources) else lanes.seconds_out(choices)
+        )
         row, column = divmod(int(self._seconds(aisle, between).argmin()), len(choices))
         return choices.item(column), row
 

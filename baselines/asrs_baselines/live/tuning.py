@@ -68,7 +68,9 @@ def draw_scenarios(
     scenarios = [generated(warehouse), generated(warehouse), other]
     if log is not None:
         start = log.time[len(log) // 4]  # by then, most of the initial stock has left
-        scenarios += [Scenario(lanes_of(warehouse), log, start, int(rng.integers(2**31))) for _ in "ab"]
+        scenarios += [
+            Scenario(lanes_of(warehouse), log, start, int(rng.integers(2**31))) for _ in "ab"
+        ]
     return scenarios
 
 

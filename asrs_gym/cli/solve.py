@@ -1,0 +1,111 @@
+"""`asrs solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import asrs_gym
+from asrs_gym.cli import options
+from asrs_gym.cli.terminal import print_json, print_table, progress_bar, say
+from asrs_gym.files.schedule import check_schedule_path, schedule_json
+from asrs_gym.model.physics import PhysicalEnergy
+from asrs_gym.pictures.canvas import check_picture_path
+from asrs_gym.text import duration, percent
+
+_MOST_CYCLES_SHOWN = 40
+_MOST_REQUESTS_FOR_GAP = 1000  # with a time limit; past this, finding the optimum takes seconds
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Requests as CSV, TSV or xlsx.")],
+    solver: Annotated[
+        str, typer.Option(metavar="NAME", help="A solver's name, or a training run's folder.")
+    ] = "exact",
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the schedule as .csv or .json.")
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw routes and a Gantt chart as .png, .svg or .pdf."),
+    ] = None,
+    seed: options.Seed = 0,
+    warehouse: options.WarehouseFile = None,
+    as_json: options.Json = False,
+    iterations: options.Iterations = None,
+    evaluations: options.Evaluations = None,
+    time_limit: options.TimeLimit = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Make a schedule for every crane from a file of requests."""
+    stop = options.stop_from(iterations, evaluations, time_limit)
+    options.check_output(out, check_schedule_path, file, warehouse)
+    options.check_output(plot, check_picture_path, file, warehouse)
+    table = asrs_gym.TableOptions(
+        encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet
+    )
+    instance = asrs_gym.read_requests(file, options.warehouse_from(warehouse), table)
+    with progress_bar(f"Solving with {solver}") as on_progress:
+        result = asrs_gym.solve(instance, solver, seed=seed, stop=stop, on_progress=on_progress)
+    if out:
+        asrs_gym.write_schedule(result, out)
+    if plot:
+        asrs_gym.plot_schedule(result, plot)
+    if as_json:
+        print_json(schedule_json(result))
+        return
+    _print_cycles(result)
+    _print_totals(result, with_gap=time_limit is None or instance.n <= _MOST_REQUESTS_FOR_GAP)
+    for path in filter(None, (out, plot)):
+        say(f"Wrote {path}")
+
+
+def _print_cycles(result: asrs_gym.Result) -> None:
+    shown = result.cycles[:_MOST_CYCLES_SHOWN]
+    title = "Cycles, in seconds"
+    if len(shown) < len(result.cycles):
+        title += f": the first {len(shown)} of {len(result.cycles):,} (--out writes all)"
+    print_table(
+        title,
+        ["crane", "storage", "retrieval", "T1", "ts", "T2", "tr", "T3", "start", "end"],
+        (
+            [
+                str(c.crane),
+                *(request.id if request else "-" for request in (c.storage, c.retrieval)),
+                *(f"{s:.1f}" for s in (c.t1, c.ts, c.t2, c.tr, c.t3, c.start, c.end)),
+            ]
+            for c in shown
+        ),
+        text_columns=3,
+    )
+
+
+def _print_totals(result: asrs_gym.Result, with_gap: bool) -> None:
+    instance = result.instance
+    energy = instance.warehouse.energy_model
+    cost = f"cost ({energy.unit})"
+    if len(result.cranes) > 1:
+        rows = [(str(c.crane), c.cycles, c.total_time, c.cost, c.end) for c in result.cranes]
+        rows.append(("all", instance.n, result.total_time, result.cost, result.makespan))
+        print_table(
+            "Cranes",
+            ["crane", "cycles", "time (s)", cost, "end (s)"],
+            ([name, str(n), f"{t:.1f}", f"{z:.5g}", f"{end:.1f}"] for name, n, t, z, end in rows),
+        )
+    gap = "-"
+    if result.solver == "exact":
+        gap = percent(0)
+    elif with_gap:
+        gap = percent(result.gap(asrs_gym.solve(instance, "exact")))
+    saving = percent(-result.gap(asrs_gym.solve(instance, "fcfs")))
+    totals = f"{result.total_time:.1f}", f"{result.cost:.5g}"
+    print_table(
+        "Total",
+        ["solver", "time (s)", cost, "gap to optimum", "saving over FCFS", "runtime"],
+        [[result.solver, *totals, gap, saving, duration(result.runtime)]],
+    )
+    if isinstance(energy, PhysicalEnergy):
+        say(energy.footprint(result.cost))

@@ -1,0 +1,59 @@
+"""What all pictures share: colours, the rack's axes, safe labels and saving."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from asrs_gym.errors import InputError
+from asrs_gym.files.atomic import atomic_path
+from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+STORAGE, RETRIEVAL, DUAL, PATH, SERVED = "#0072B2", "#D55E00", "#009E73", "#222222", "#BBBBBB"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=120, layout="constrained")
+
+
+def label(text: str, longest: int = 40) -> str:
+    """A user's text as a label: never a formula, and of bounded length."""
+    text = printable(text)
+    short = text if len(text) <= longest else f"{text[: longest - 1]}…"
+    return short.replace("$", r"\$")
+
+
+def rack_axes(axes: Axes, warehouse: Warehouse) -> None:
+    """Show the rack's face, with the I/O station at its corner."""
+    from matplotlib.patches import Rectangle
+    from matplotlib.ticker import MaxNLocator
+
+    columns, tiers = warehouse.columns, warehouse.tiers
+    axes.add_patch(Rectangle((0.5, 0.5), columns, tiers, color="#F5F5F5", zorder=0))
+    axes.plot(0, 0, "s", color=PATH, markersize=9, clip_on=False, zorder=5, label="I/O station")
+    axes.set(xlim=(-0.02 * columns, 1.02 * columns + 0.5), ylim=(-0.02 * tiers, 1.02 * tiers + 0.5))
+    axes.set(xlabel="column", ylabel="tier")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def check_picture_path(path: str | Path) -> None:
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a picture's file name must end in .png, .svg or .pdf")
+
+
+def save_figure(figure: Figure, path: str | Path) -> None:
+    check_picture_path(path)
+    with atomic_path(path) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter shows as a box
+        figure.savefig(draft)

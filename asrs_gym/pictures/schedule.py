@@ -1,0 +1,92 @@
+"""A schedule's routes, crane by crane, above a Gantt chart."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from asrs_gym.model.instance import Instance
+from asrs_gym.model.schedule import Cycle, Schedule
+from asrs_gym.pictures.batch import draw_requests
+from asrs_gym.pictures.canvas import DUAL, RETRIEVAL, STORAGE, label, new_figure, save_figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_PANELS = 12
+_KINDS = {"dual command": DUAL, "storage alone": STORAGE, "retrieval alone": RETRIEVAL}
+
+
+def plot_schedule(schedule: Schedule, path: str | Path) -> None:
+    """Save the picture as PNG, SVG or PDF."""
+    cycles: dict[int, list[Cycle]] = {crane.crane: [] for crane in schedule.cranes}
+    for cycle in schedule.cycles:
+        cycles[cycle.crane].append(cycle)
+    shown = schedule.cranes[:_MOST_PANELS]
+    across = min(len(shown), 2 if len(shown) <= 4 else 3)
+    down = math.ceil(len(shown) / across)
+    heights = [down * (7 if across == 1 else 4.6), min(1.5 + 0.35 * len(cycles), 12)]
+    figure = new_figure(max(10, 5.5 * across), sum(heights))
+    routes, gantt = figure.subfigures(2, 1, height_ratios=heights)
+    for k, crane in enumerate(shown, start=1):
+        axes = routes.add_subplot(down, across, k)
+        _draw_routes(axes, schedule.instance, cycles[crane.crane])
+        axes.set_title(f"crane {crane.crane}: {crane.cycles} cycles, {crane.total_time:,.1f} s")
+    legend = axes.get_legend_handles_labels()
+    routes.legend(*legend, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    title = ", ".join(filter(None, [schedule.instance.name, getattr(schedule, "solver", "")]))
+    cut = f" (routes of the first {len(shown)} cranes)" if len(shown) < len(cycles) else ""
+    routes.suptitle(label(title, 80) + cut)
+    _draw_gantt(gantt.subplots(), cycles)
+    save_figure(figure, path)
+
+
+def _draw_routes(axes: Axes, whole: Instance, cycles: list[Cycle]) -> None:
+    from matplotlib.collections import LineCollection
+
+    # With the dual commands first, request k of one side goes with request k of the other.
+    cycles = sorted(cycles, key=lambda cycle: _kind(cycle) != "dual command")
+    storages = [cycle.storage for cycle in cycles if cycle.storage]
+    retrievals = [cycle.retrieval for cycle in cycles if cycle.retrieval]
+    instance = Instance(storages, retrievals, whole.warehouse)
+    draw_requests(axes, instance, [(k, k) for k in range(len(cycles))], fade_served=False)
+    legs = [[(0, 0), (request.column, request.tier)] for request in storages + retrievals]
+    faint = max(0.02, min(0.25, 8 / len(legs)))
+    axes.add_collection(
+        LineCollection(legs, colors="grey", linewidths=0.6, alpha=faint, label="to and from I/O")
+    )
+
+
+def _draw_gantt(axes: Axes, cycles: dict[int, list[Cycle]]) -> None:
+    from matplotlib.patches import Patch
+
+    for row, own in enumerate(cycles.values()):
+        axes.broken_barh(
+            [(cycle.start, cycle.time) for cycle in own],
+            (row - 0.35, 0.7),
+            facecolors=[_KINDS[_kind(cycle)] for cycle in own],
+            edgecolor="white",
+            linewidth=min(1.0, 80 / len(own)),
+        )
+    every = math.ceil(len(cycles) / 40)
+    axes.set_yticks(range(0, len(cycles), every), [f"crane {crane}" for crane in cycles][::every])
+    axes.invert_yaxis()
+    axes.margins(x=0.005)
+    axes.set_xlabel("seconds (a gap is a wait for a release)")
+    axes.spines[["top", "right"]].set_visible(False)
+    patches = [Patch(color=colour, label=kind) for kind, colour in _KINDS.items()]
+    axes.legend(
+        handles=patches,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=3,
+        frameon=False,
+        fontsize=9,
+    )
+
+
+def _kind(cycle: Cycle) -> str:
+    if cycle.storage and cycle.retrieval:
+        return "dual command"
+    return "storage alone" if cycle.storage else "retrieval alone"
