@@ -13,6 +13,9 @@ from asrs_gym.files.warehouse import read_warehouse
 from asrs_gym.live.aisle import Aisle, Command
 from asrs_gym.live.demand import Demand, make_demand
 from asrs_gym.live.generator import DemandGenerator
+from asrs_gym.live.observation import view_aisle
+from asrs_gym.live.policy import as_policy, policy_names
+from asrs_gym.live.wrappers import RuleChoosesLane
 from asrs_gym.model.energy import EnergyModel, PaperEnergy
 from asrs_gym.model.generate import random_instance
 from asrs_gym.model.instance import Instance, Request
@@ -25,6 +28,11 @@ from asrs_gym.solving.budget import Budget, Stop
 from asrs_gym.solving.policy import PolicySolver, play
 from asrs_gym.solving.run import Result, solve
 from asrs_gym.solving.solver import Solver, solver_names
+from asrs_gym.studies.compare import compare
+from asrs_gym.studies.folder import load_study
+from asrs_gym.studies.instances import benchmark_set, random_instances
+from asrs_gym.studies.results import Study
+from asrs_gym.studies.simulate import simulate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -44,25 +52,35 @@ __all__ = [
     "PolicySolver",
     "Request",
     "Result",
+    "RuleChoosesLane",
     "Schedule",
     "ScheduleError",
     "Solver",
     "Stop",
+    "Study",
     "TableOptions",
     "TravelBetweenReward",
     "Warehouse",
+    "as_policy",
+    "benchmark_set",
+    "compare",
     "cost_matrix",
+    "load_study",
     "make_demand",
     "paper_instance",
     "play",
     "plot_schedule",
+    "policy_names",
     "random_instance",
+    "random_instances",
     "read_log",
     "read_requests",
     "read_warehouse",
+    "simulate",
     "solve",
     "solver_names",
     "time_matrix",
+    "view_aisle",
     "view_requests",
     "write_schedule",
 ]

@@ -1,14 +1,15 @@
 """Finds solvers, live policies and commands through entry points."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
-from asrs_gym.errors import InputError, needs_extra
+from asrs_gym.errors import InputError, MissingExtraError, needs_extra, warn
 
+T = TypeVar("T")
 Kind = Literal["solver", "policy"]
 _GROUPS = {"solver": "asrs_gym.solvers", "policy": "asrs_gym.policies"}
 
@@ -35,19 +36,26 @@ def name_of(wanted: Any) -> str:
     return str(getattr(wanted, "name", None) or getattr(wanted, "__name__", type(wanted).__name__))
 
 
-def by_name(kind: Kind, wanted: Mapping[str, Any] | Iterable[Any] | str) -> dict[str, Any]:
-    """Name each of several solvers or policies, unless a mapping names them already."""
-    if isinstance(wanted, Mapping):
-        named = {str(name): item for name, item in wanted.items()}
-    else:
-        named = {}
-        for item in [wanted] if isinstance(wanted, str | Path) else wanted:
-            if (name := name_of(item)) in named:
-                raise InputError(f"the {kind} {name!r} is given twice; name them in a dictionary")
-            named[name] = item
-    if not named:
-        raise InputError(f"at least one {kind} is needed")
-    return named
+def available(
+    kind: Kind, wanted: Mapping[str, Any] | Iterable[Any], make: Callable[[Any], T]
+) -> dict[str, T]:
+    """Make several solvers or policies, by name. One note covers all that lack their extra."""
+    items = [wanted] if isinstance(wanted, str | Path) else wanted
+    named = items.items() if isinstance(items, Mapping) else [(name_of(i), i) for i in items]
+    made: dict[str, T] = {}
+    missing: dict[str, MissingExtraError] = {}
+    for name, item in named:
+        if str(name) in made:
+            raise InputError(f"the {kind} {name!r} is given twice; name them in a dictionary")
+        try:
+            made[str(name)] = make(item)
+        except MissingExtraError as error:
+            missing[str(name)] = error
+    if not made:
+        raise next(iter(missing.values()), InputError(f"at least one {kind} is needed"))
+    if missing:
+        warn(f"left out {', '.join(missing)}, since {next(iter(missing.values()))}")
+    return made
 
 
 def _load(kind: Kind, name: str | Path) -> Any:

@@ -12,9 +12,20 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def percent(fraction: float, digits: int = 2) -> str:
-    return f"{fraction:z.{digits}%}"
+def number(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
 
 
-def duration(seconds: float) -> str:
+def percent(fraction: float | None, digits: int = 2, sign: str = "") -> str:
+    return number(fraction, f"{sign}z.{digits}%")
+
+
+def with_interval(fraction: float | None, half_width: float | None, digits: int) -> str:
+    spread = "" if half_width is None else f" ± {100 * half_width:.{digits}f}"
+    return percent(fraction, digits) + spread
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
     return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.2f} s"

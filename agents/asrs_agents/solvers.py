@@ -1,6 +1,7 @@
 """Trained agents as solvers. Each takes `weights`: a run's folder, or else the shipped ones."""
 
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -31,13 +32,31 @@ class Agent:
 
     weights: str | Path | None = None
 
+    algo = ""
+
+    def __post_init__(self) -> None:
+        # Read now, so that a wrong folder is refused at once and workers need no copy of it.
+        object.__setattr__(self, "_arrays", weights_of(self.algo, self.weights).arrays)
+
+    @property
+    def arrays(self) -> dict[str, np.ndarray]:
+        arrays: dict[str, np.ndarray] = vars(self)["_arrays"]
+        return arrays
+
+    @property
+    def fingerprint(self) -> str:
+        """Tells a study whether these are the weights that it began with."""
+        options = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "weights"}
+        checksum = zlib.crc32(b"".join(self.arrays[name].tobytes() for name in sorted(self.arrays)))
+        return f"weights {checksum:08x}, {options}"
+
     def prepare(self, instance: Instance) -> None:
         if instance.n > MAX_ENV_REQUESTS:
             raise InputError(
                 f"agents take up to {MAX_ENV_REQUESTS:,} requests a side, not {instance.n:,}; "
                 "use the solver 'exact'"
             )
-        self.solve(random_instance(2, 0), np.random.default_rng(0), Budget())  # loads the weights
+        self.solve(random_instance(2, 0), np.random.default_rng(0), Budget())  # builds the network
 
     def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
         with torch_threads(1):
@@ -57,12 +76,11 @@ class Agent:
 class PPO(Agent):
     """`PairPolicy`, taking its likeliest legal action at every step."""
 
-    name = "ppo"
+    name = algo = "ppo"
 
     @cached_property
     def network(self) -> PairNetwork:
-        arrays = weights_of("ppo", self.weights).arrays
-        own = {name.removeprefix("mlp_extractor."): array for name, array in arrays.items()}
+        own = {name.removeprefix("mlp_extractor."): array for name, array in self.arrays.items()}
         return load_arrays(seeded(PairNetwork), own)
 
     def _solve(
@@ -79,11 +97,11 @@ class PPO(Agent):
 class Attention(Agent):
     """One rollout of the attention network, taking its best score at every step."""
 
-    name = "attention"
+    name = algo = "attention"
 
     @cached_property
     def network(self) -> AttentionNetwork:
-        return load_arrays(seeded(AttentionNetwork), weights_of("attention", self.weights).arrays)
+        return load_arrays(seeded(AttentionNetwork), self.arrays)
 
     def _solve(
         self,
@@ -109,6 +127,7 @@ class AttentionSampled(Attention):
         if self.samples is not None:
             check_whole("samples", self.samples, 1, 100_000)
         check_positive("temperature", self.temperature, 100)
+        super().__post_init__()
 
     def _solve(
         self,

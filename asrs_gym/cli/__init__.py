@@ -7,10 +7,9 @@ import warnings
 import typer
 
 from asrs_gym import __version__, plugins
+from asrs_gym.cli import compare, simulate, solve
 from asrs_gym.cli.terminal import note
 from asrs_gym.errors import InputError, InputWarning, MissingExtraError
-
-_COMMANDS = ("compare", "solve", "reproduce", "simulate")
 
 
 def _print_version(wanted: bool) -> None:
@@ -30,11 +29,8 @@ def build_app() -> typer.Typer:
     ) -> None:
         """Crane scheduling in a double-deep automated warehouse."""
 
-    for name in _COMMANDS:
-        try:
-            app.command(name)(getattr(__import__(f"asrs_gym.cli.{name}", fromlist=[name]), name))
-        except ModuleNotFoundError:
-            continue
+    for command in (compare.compare, solve.solve, compare.reproduce, simulate.simulate):
+        app.command()(command)
     for name, point in plugins.registered("asrs_gym.commands").items():
         try:
             app.command(name)(point.load())

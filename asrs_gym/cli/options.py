@@ -7,7 +7,10 @@ from typing import Annotated
 import typer
 
 from asrs_gym.errors import InputError
+from asrs_gym.files.log import read_log
+from asrs_gym.files.options import TableOptions
 from asrs_gym.files.warehouse import read_warehouse
+from asrs_gym.live.demand import Demand
 from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.solving.budget import PAPER_ITERATIONS, Stop
 
@@ -16,6 +19,15 @@ WarehouseFile = Annotated[
     Path | None,
     typer.Option(
         "--warehouse", metavar="FILE.toml", help="Rack, speeds and energy model to use instead."
+    ),
+]
+StockFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--stock",
+        metavar="FILE",
+        help="Pallets of each SKU at the log's start.",
+        show_default="none",
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
@@ -56,6 +68,18 @@ def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path
 
 def warehouse_from(path: Path | None) -> Warehouse | None:
     return None if path is None else read_warehouse(path)
+
+
+def table_from(
+    encoding: str | None, decimal: str | None, date_order: str | None, sheet: str | None
+) -> TableOptions:
+    return TableOptions(encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet)
+
+
+def log_from(log: Path | None, stock: Path | None, table: TableOptions) -> Demand | None:
+    if log is None and stock is not None:
+        raise InputError("--stock belongs to a log, and none was given")
+    return None if log is None else read_log(log, stock, table)
 
 
 def stop_from(iterations: int | None, evaluations: int | None, time_limit: float | None) -> Stop:

@@ -1,5 +1,7 @@
 """`asrs solve`."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -44,11 +46,10 @@ def solve(
     stop = options.stop_from(iterations, evaluations, time_limit)
     options.check_output(out, check_schedule_path, file, warehouse)
     options.check_output(plot, check_picture_path, file, warehouse)
-    table = asrs_gym.TableOptions(
-        encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet
-    )
+    table = options.table_from(encoding, decimal, date_order, sheet)
     instance = asrs_gym.read_requests(file, options.warehouse_from(warehouse), table)
-    with progress_bar(f"Solving with {solver}") as on_progress:
+    # A solver's prints must not break --json.
+    with progress_bar(f"Solving with {solver}") as on_progress, redirect_stdout(sys.stderr):
         result = asrs_gym.solve(instance, solver, seed=seed, stop=stop, on_progress=on_progress)
     if out:
         asrs_gym.write_schedule(result, out)

@@ -32,6 +32,14 @@ STATUS = record_type(
 SKU = record_type("stock wanted received departed", " ".join(HALF_LIVES))
 REQUEST = record_type("number sku lane blocked", "arrival due")
 
+CAUSES = ("travel", "lifting", "handling", "relocation", "standby")
+# One trip. Requests are numbered as in the demand, and what a trip lacks is NONE. The waited
+# seconds (arrival to start) and the late seconds (due time to end) are sums over its requests.
+CYCLE = record_type(
+    "storage storage_lane retrieval retrieval_lane relocation_lane",
+    f"start end {' '.join(CAUSES)} waited_seconds late_seconds",
+)
+
 
 class Command(NamedTuple):
     """What the crane does next. With neither part, it waits."""
@@ -66,6 +74,13 @@ def empty_state(lanes: int, skus: int, window: int) -> State:
         np.zeros(CONVEYOR_SHOWN, REQUEST),
         np.zeros(window, REQUEST),
     )
+
+
+def turnover_of(skus: Any) -> Floats:
+    # One imagined retrieval and pallet each keep a new SKU's estimate finite.
+    demand, stock = skus["long"] + 1, skus["stock"] + 1
+    turnover: Floats = demand / stock * (stock.sum() / max(demand.sum(), 1))
+    return turnover
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,11 +146,7 @@ class Aisle:
 
     def turnover(self) -> Floats:
         """Each SKU's share of past retrievals over its share of the stock: 1 is average."""
-        # One imagined retrieval and pallet each keep a new SKU's estimate finite.
-        skus = self.skus
-        demand, stock = skus["long"] + 1, skus["stock"] + 1
-        turnover: Floats = demand / stock * (stock.sum() / max(demand.sum(), 1))
-        return turnover
+        return turnover_of(self.skus)
 
     def _count(self, name: str) -> int:
         count: int = self.state.status[name].item()

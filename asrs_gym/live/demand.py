@@ -40,6 +40,10 @@ class Demand:
         """When each request is due: so long after it arrives, unless it has a time of its own."""
         return np.where(np.isnan(self.due), self.time + due_seconds, self.due)
 
+    def time_after(self, share: float) -> float:
+        """When this share of the requests has arrived."""
+        return float(self.time[min(int(share * len(self)), len(self) - 1)])
+
     def until(self, seconds: float) -> "Demand":
         """The requests that arrive before a time."""
         early = self.time < seconds

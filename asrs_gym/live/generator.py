@@ -8,7 +8,7 @@ from asrs_gym.checks import check_number, check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_FILE_ROWS, MAX_SKUS
 from asrs_gym.live.demand import Demand, make_demand
-from asrs_gym.live.lanes import lanes_of
+from asrs_gym.live.lanes import Lanes, lanes_of
 from asrs_gym.model.warehouse import Warehouse
 
 _LEAD_CYCLES = 30  # the mean time from a retrieval to its replacement, in mean arrival gaps
@@ -72,3 +72,15 @@ class DemandGenerator:
             source="generated demand",
         )
         return replace(demand, notes=())  # a stock-out is no fault of a file here
+
+
+def check_demand(demand: object, lanes: Lanes) -> None:
+    """Refuse at once what is no demand, or too much for this aisle."""
+    if isinstance(demand, Demand):
+        demand.check_fits(lanes.capacity)
+    elif isinstance(demand, DemandGenerator):
+        demand.retrievals(lanes.warehouse)
+    else:
+        raise InputError(
+            f"demand must be a DemandGenerator or a Demand, not {demand!r}; read_log() reads a file"
+        )

@@ -1,18 +1,13 @@
-"""Runs a policy on some demand, and adds up what happened."""
+"""What happened in a live aisle, and its totals."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from asrs_gym.arrays import Floats
-from asrs_gym.errors import InputError
-from asrs_gym.live.aisle import NONE, Command
+from asrs_gym.arrays import Floats, Ints
+from asrs_gym.live.aisle import CAUSES, NONE
 from asrs_gym.live.demand import Demand
-from asrs_gym.live.engine.crane import CAUSES
 from asrs_gym.live.lanes import Lanes
-from asrs_gym.live.policy import Policy
-from asrs_gym.live.simulator import Simulator
 
 
 @dataclass(frozen=True)
@@ -46,7 +41,6 @@ class Outcome:
     cycles: np.ndarray  # one record for each, with the fields of `CYCLE`
     started: float  # when there was first something to do
     measured_from: float
-    steps: int  # commands, waits included
 
     @property
     def measured_cycles(self) -> np.ndarray:
@@ -57,8 +51,8 @@ class Outcome:
         """Add up the measured cycles, and the standby between them."""
         cycles = self.measured_cycles
         by_cause = {cause: float(cycles[cause].sum()) for cause in CAUSES}
-        by_cause["standby"] += float(self._idle_energy(self.measured_from).sum())
-        served = int((cycles["storage"] != NONE).sum() + (cycles["retrieval"] != NONE).sum())
+        by_cause["standby"] += float(self.idle_energy(self.measured_from).sum())
+        served = int(requests_served(cycles).sum())
         return Totals(
             energy=sum(by_cause.values()),
             by_cause=by_cause,
@@ -69,32 +63,14 @@ class Outcome:
             late_hours=float(cycles["late_seconds"].sum()) / 3600,
         )
 
-    def cycle_energy(self) -> Floats:
-        """The energy of each cycle, with that of standing still before it."""
-        return sum((self.cycles[cause] for cause in CAUSES), start=self._idle_energy(0.0))
-
-    def _idle_energy(self, since: float) -> Floats:
+    def idle_energy(self, since: float) -> Floats:
+        """The energy of standing still before each cycle, as far as it falls after `since`."""
         free_at = np.maximum(np.concatenate([[self.started], self.cycles["end"][:-1]]), since)
         idle: Floats = np.maximum(self.cycles["start"] - free_at, 0)
         return idle * self.lanes.warehouse.energy_model.idle(1.0)
 
 
-def run_policy(
-    simulator: Simulator,
-    policy: Policy,
-    rng: np.random.Generator,
-    measured_from: float = 0.0,
-    on_progress: Callable[[float], None] | None = None,
-) -> Outcome:
-    """Serve every request that is left."""
-    aisle, demand = simulator.aisle, simulator.demand
-    steps = 0
-    while simulator.unserved:
-        command = policy(aisle, rng)
-        if not isinstance(command, Command):
-            raise InputError(f"a policy must return a Command, not {command!r}")
-        simulator.run(command)
-        steps += 1
-        if on_progress is not None and steps % 5000 == 0:
-            on_progress(1 - simulator.unserved / len(demand))
-    return Outcome(aisle.lanes, demand, simulator.cycles, simulator.started, measured_from, steps)
+def requests_served(cycles: np.ndarray) -> Ints:
+    """1 for each single command and 2 for each dual one."""
+    served: Ints = (cycles["storage"] != NONE).astype(np.int64) + (cycles["retrieval"] != NONE)
+    return served

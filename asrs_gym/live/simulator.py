@@ -10,12 +10,14 @@ import numpy as np
 from asrs_gym.checks import check_positive, check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_DUE_SECONDS, MAX_WINDOW
-from asrs_gym.live.aisle import DUE_SECONDS, NONE, WINDOW, Aisle, Command, empty_state
+from asrs_gym.live.aisle import CYCLE, DUE_SECONDS, NONE, WINDOW, Aisle, Command, empty_state
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.engine import crane
 from asrs_gym.live.engine.queues import advance, make_queues
 from asrs_gym.live.engine.rack import empty_index, store_all
 from asrs_gym.live.lanes import Lanes
+from asrs_gym.live.outcome import Outcome
+from asrs_gym.live.policy import Policy
 
 _FAULTS = {
     crane.NO_STORAGE: "no storage is waiting",
@@ -50,7 +52,7 @@ class Simulator:
         state.status["skus"] = len(demand.stock)
         self._index = empty_index(len(lanes), skus, depths)
         self._queues = make_queues(demand, due_seconds, lanes.capacity)
-        self._cycles = np.zeros(len(demand), crane.CYCLE)
+        self._cycles = np.zeros(len(demand), CYCLE)
         self._count = 0
         # The initial stock stands on uniformly drawn positions, in a random order of age.
         stock = rng.permutation(np.repeat(np.arange(len(demand.stock)), demand.stock))
@@ -59,7 +61,7 @@ class Simulator:
         self.aisle = Aisle(lanes, state)
         self.demand = demand
         self.unserved = len(demand)
-        self.started = self.aisle.time  # when there was first something to do
+        self._started = self.aisle.time  # when there was first something to do
 
     @property
     def cycles(self) -> np.ndarray:
@@ -84,6 +86,26 @@ class Simulator:
         if served := (lane != NONE) + (retrieval != NONE):
             self.unserved -= served
             self._count += 1
+
+    def outcome(self, measured_from: float = 0.0) -> Outcome:
+        return Outcome(self.aisle.lanes, self.demand, self.cycles, self._started, measured_from)
+
+    def run_policy(
+        self,
+        policy: Policy,
+        rng: np.random.Generator,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> None:
+        """Serve all that is left."""
+        steps = 0
+        while self.unserved:
+            command = policy(self.aisle, rng)
+            if not isinstance(command, Command):
+                raise InputError(f"a policy must return a Command, not {command!r}")
+            self.run(command)
+            steps += 1
+            if on_progress is not None and steps % 5000 == 0:
+                on_progress(1 - self.unserved / len(self.demand))
 
     def run_compiled(self, decide: Callable[..., tuple[int, int]], *arguments: Any) -> int:
         """Serve all that is left without a return to Python, and return the number of commands.

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from asrs_gym.errors import InputError
 from asrs_gym.files.atomic import atomic_path
@@ -23,6 +26,11 @@ def new_figure(width: float, height: float) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), dpi=120, layout="constrained")
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """A colour and a marker that together differ for up to 70 lines."""
+    return {"color": f"C{index % 10}", "marker": "osD^vPX"[index % 7]}
 
 
 def label(text: str, longest: int = 40) -> str:
@@ -54,6 +62,20 @@ def check_picture_path(path: str | Path) -> None:
 
 def save_figure(figure: Figure, path: str | Path) -> None:
     check_picture_path(path)
-    with atomic_path(path) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # such a letter shows as a box
-        figure.savefig(draft)
+    with atomic_path(path) as draft:
+        draft.write_bytes(figure_bytes(figure, Path(path).suffix[1:].lower()))
+
+
+def figure_bytes(figure: Figure, kind: str = "png") -> bytes:
+    buffer = io.BytesIO()
+    with missing_letters_as_boxes():
+        figure.savefig(buffer, format=kind)
+    return buffer.getvalue()
+
+
+@contextmanager
+def missing_letters_as_boxes() -> Iterator[None]:
+    """Matplotlib's font lacks some scripts, and would warn of each letter."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield

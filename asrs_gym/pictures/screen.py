@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asrs_gym.errors import InputError
+from asrs_gym.pictures.canvas import missing_letters_as_boxes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,5 +68,6 @@ def _pixels(draw: Callable[[Figure], None]) -> NDArray[np.uint8]:
     figure = Figure(**_FRAME)
     canvas: Any = FigureCanvasAgg(figure)
     draw(figure)
-    canvas.draw()
+    with missing_letters_as_boxes():
+        canvas.draw()
     return np.asarray(canvas.buffer_rgba())[..., :3].copy()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.errors import InputError
 
 PAPER_ITERATIONS = 500
 
@@ -28,6 +29,12 @@ class Stop:
             check_whole("evaluations", self.evaluations)
         if self.seconds is not None:
             check_positive("the time limit in seconds", self.seconds)
+
+
+def checked_stop(stop: object) -> Stop:
+    if not isinstance(stop, Stop | None):
+        raise InputError(f"stop must be a Stop, such as Stop(iterations=100), not {stop!r}")
+    return stop or Stop()
 
 
 class Checkpoint(NamedTuple):

@@ -8,11 +8,10 @@ import numpy as np
 
 from asrs_gym.arrays import Ints
 from asrs_gym.checks import check_whole
-from asrs_gym.errors import InputError
 from asrs_gym.model.instance import Instance, check_instance
 from asrs_gym.model.schedule import Pairs, Schedule, check_pairs, in_release_order
 from asrs_gym.plugins import name_of
-from asrs_gym.solving.budget import Budget, Checkpoint, Stop
+from asrs_gym.solving.budget import Budget, Checkpoint, Stop, checked_stop
 from asrs_gym.solving.solver import SolverLike, as_solver
 
 
@@ -52,9 +51,7 @@ def solve(
     """
     check_instance(instance)
     check_whole("seed", seed, 0)
-    if not isinstance(stop, Stop | None):
-        raise InputError(f"stop must be a Stop, such as Stop(iterations=100), not {stop!r}")
-    stop = stop or Stop()
+    stop = checked_stop(stop)
     method = as_solver(solver)
     batches = list(instance.by_crane().values())
     if hasattr(method, "prepare"):

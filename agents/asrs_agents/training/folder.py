@@ -8,8 +8,8 @@ import torch
 from asrs_agents.networks import load_arrays, to_arrays
 from asrs_agents.training.settings import Learner
 from asrs_agents.weights_file import WEIGHTS_NAME, Weights, write_weights
-from asrs_gym.files.atomic import atomic_path
 from asrs_gym.files.writing import write_csv
+from asrs_gym.pictures.canvas import new_figure, save_figure
 
 CHECKPOINT_NAME = "checkpoint.safetensors"
 
@@ -39,12 +39,11 @@ def restore(learner: Learner, checkpoint: Weights) -> None:
 
 def save_curve(folder: Path, record: dict[str, Any], yardstick: str) -> None:
     """Write the learning curve as numbers and as a picture."""
-    from matplotlib.figure import Figure
     from matplotlib.ticker import EngFormatter, FuncFormatter
 
     write_csv(folder / "curve.csv", ["steps", "minutes", "gap"], record["curve"])
     steps, _, gaps = zip(*record["curve"], strict=True)
-    figure = Figure(figsize=(7, 4), dpi=120, layout="constrained")
+    figure = new_figure(7, 4)
     axes = figure.subplots()
     axes.plot(steps, gaps, marker="o", markersize=3)
     if min(gaps) > 0 and max(gaps) > 10 * min(gaps):
@@ -58,5 +57,4 @@ def save_curve(folder: Path, record: dict[str, Any], yardstick: str) -> None:
         f"after {record['minutes']:.1f} minutes",
     )
     axes.grid(alpha=0.3, which="both")
-    with atomic_path(folder / "curve.png") as draft:
-        figure.savefig(draft)
+    save_figure(figure, folder / "curve.png")

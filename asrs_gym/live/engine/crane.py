@@ -5,19 +5,12 @@ from typing import Any
 import numpy as np
 
 from asrs_gym.jit import kernel
-from asrs_gym.live.aisle import NONE, State, record_type
+from asrs_gym.live.aisle import NONE, State
 from asrs_gym.live.engine.queues import Queues, advance, next_arrival, retrieval_done, storage_done
 from asrs_gym.live.engine.rack import RackIndex, is_blocked, relocate, store, take
 from asrs_gym.live.lanes import Motions
 
 WAIT_SECONDS = 60.0  # a wait ends then, or sooner at the next arrival
-CAUSES = ("travel", "lifting", "handling", "relocation", "standby")
-# One trip. Requests are numbered as in the demand, and what a trip lacks is NONE. The waited
-# seconds (arrival to start) and the late seconds (due time to end) are sums over its requests.
-CYCLE = record_type(
-    "storage storage_lane retrieval retrieval_lane relocation_lane",
-    f"start end {' '.join(CAUSES)} waited_seconds late_seconds",
-)
 LEGAL, NO_STORAGE, RACK_FULL, NO_SUCH_LANE, LANE_FULL, NO_SUCH_RETRIEVAL, OVERDUE = range(7)
 
 

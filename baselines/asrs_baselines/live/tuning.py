@@ -12,7 +12,6 @@ from asrs_gym import Demand, DemandGenerator, Warehouse
 from asrs_gym.arrays import Floats
 from asrs_gym.live.aisle import DUE_SECONDS, LATENESS_PRICE, NONE
 from asrs_gym.live.lanes import Lanes, lanes_of
-from asrs_gym.live.outcome import Outcome
 from asrs_gym.live.simulator import Simulator
 
 # A request counts as late this long before it is due. Real lateness is too rare to steer by.
@@ -32,9 +31,7 @@ class Scenario:
         """The log of energy and lateness for each request, and the number of commands run."""
         simulator = Simulator(self.lanes, self.demand, np.random.default_rng(self.seed))
         steps = simulator.run_compiled(decide, prices_of(self.lanes), *weights)
-        outcome = Outcome(
-            self.lanes, self.demand, simulator.cycles, simulator.started, self.measured_from, steps
-        )
+        outcome = simulator.outcome(self.measured_from)
         totals, cycles = outcome.totals(), outcome.measured_cycles
         due = self.demand.due_times(DUE_SECONDS) - _MARGIN_SECONDS
         late_hours = sum(
@@ -53,7 +50,7 @@ def draw_scenarios(
     def generated(warehouse: Warehouse | None, **options: Any) -> Scenario:
         generator = DemandGenerator(turnovers=_WARM_UP + _MEASURED, **options)
         demand = generator.draw(rng, warehouse)
-        start = demand.time[len(demand) * _WARM_UP // (_WARM_UP + _MEASURED)]
+        start = demand.time_after(_WARM_UP / generator.turnovers)
         return Scenario(lanes_of(warehouse), demand, start, int(rng.integers(2**31)))
 
     columns, tiers = ((24, 16), (40, 10), (16, 24))[rng.integers(3)]
@@ -67,7 +64,7 @@ def draw_scenarios(
     )
     scenarios = [generated(warehouse), generated(warehouse), other]
     if log is not None:
-        start = log.time[len(log) // 4]  # by then, most of the initial stock has left
+        start = log.time_after(0.25)  # by then, most of the initial stock has left
         scenarios += [
             Scenario(lanes_of(warehouse), log, start, int(rng.integers(2**31))) for _ in "ab"
         ]

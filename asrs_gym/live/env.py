@@ -1,0 +1,169 @@
+"""`DoubleDeepASRSLive-v0`: one crane, a rack with a state, and requests that arrive."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from asrs_gym.arrays import Bools, Observation
+from asrs_gym.checks import check_number
+from asrs_gym.envs.actions import action_index
+from asrs_gym.errors import InputError
+from asrs_gym.live.aisle import DUE_SECONDS, LATENESS_PRICE, NONE, WINDOW, Aisle, Command
+from asrs_gym.live.demand import Demand
+from asrs_gym.live.engine.senses import sense
+from asrs_gym.live.generator import DemandGenerator, check_demand
+from asrs_gym.live.lanes import lanes_of
+from asrs_gym.live.observation import LANE_FEATURES, queue_size
+from asrs_gym.live.outcome import Outcome
+from asrs_gym.live.simulator import Simulator, check_service
+from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.pictures.screen import RENDER_FPS, RENDER_MODES, Screen
+
+
+class DoubleDeepASRSLiveEnv(gym.Env[Observation, Any]):
+    """Action `retrieval * (lanes + 1) + lane`; the last of each means none. See docs/live.md."""
+
+    metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
+
+    def __init__(
+        self,
+        demand: Demand | DemandGenerator | None = None,
+        *,
+        warehouse: Warehouse | None = None,
+        window: int = WINDOW,
+        due_seconds: float = DUE_SECONDS,
+        lateness_price: float = LATENESS_PRICE,
+        strict: bool = False,
+        render_mode: str | None = None,
+    ) -> None:
+        check_service(window, due_seconds)
+        check_number("lateness_price", lateness_price)
+        self.lanes = lanes = lanes_of(warehouse)
+        self.warehouse = lanes.warehouse
+        self._demand = DemandGenerator() if demand is None else demand
+        check_demand(self._demand, lanes)
+        self._screen = Screen(render_mode)
+        self.window, self.due_seconds, self.lateness_price = window, due_seconds, lateness_price
+        self.reward_unit = lanes.typical_cost
+        self.strict = strict
+        self.render_mode = render_mode
+        self._size = queue_size(window) + LANE_FEATURES * len(lanes)
+        self._mask = np.zeros((window + 1, len(lanes) + 1), np.int8)
+        self.observation_space = gym.spaces.Box(0.0, 1.0, (self._size,), np.float32)  # type: ignore[assignment]
+        self.action_space = gym.spaces.Discrete(self._mask.size)
+        self._places = np.column_stack([p / p.max() for p in (lanes.column, lanes.tier)])
+        self._idle_rate = self.warehouse.energy_model.idle(1.0)
+        self._simulator: Simulator | None = None
+        self._time = 0.0
+
+    @property
+    def aisle(self) -> Aisle:
+        """What a policy may see."""
+        return self._started().aisle
+
+    def action_of(self, command: Command) -> int:
+        """The action for a policy's command."""
+        lanes = len(self.lanes)
+        lane = lanes if command.lane is None else action_index(command.lane, lanes)
+        retrieval = command.retrieval
+        row = self.window if retrieval is None else action_index(retrieval, self.window)
+        return row * (lanes + 1) + lane
+
+    def outcome(self) -> Outcome:
+        """The cycles so far, which `totals()` adds up."""
+        return self._started().outcome()
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        if options:
+            raise InputError(f"unknown reset option {next(iter(options))!r}; there are none")
+        super().reset(seed=seed)
+        demand = self._demand
+        if isinstance(demand, DemandGenerator):
+            demand = demand.draw(self.np_random, self.warehouse)
+        self._simulator = Simulator(
+            self.lanes, demand, self.np_random, self.window, self.due_seconds
+        )
+        return self._observe(), {"action_mask": self._mask.flatten()}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        simulator = self._started()
+        if not simulator.unserved:
+            raise ResetNeeded("the episode has ended: call reset() before the next step()")
+        rows, columns = self._mask.shape
+        row, lane = divmod(action_index(action, rows * columns), columns)
+        command = Command(None if lane == columns - 1 else lane, None if row == rows - 1 else row)
+        repaired = not self._mask.item(row, lane)
+        if repaired and not self.strict:
+            command = self._repair(command)
+        simulator.run(command)
+        began = idle_from = self._time
+        observation = self._observe()
+        energy = late_hours = 0.0
+        relocated = False
+        if command != (None, None):
+            *_, target, _, idle_from, travel, lift, fork, moved, standby, _, late = (
+                simulator.cycles.item(-1)
+            )
+            energy, late_hours = travel + lift + fork + moved + standby, late / 3600
+            relocated = target != NONE
+        energy += (self._time - idle_from) * self._idle_rate
+        info = {
+            "time": self._time - began,
+            "energy": energy,
+            "late_hours": late_hours,
+            "relocated": relocated,
+            "repaired": repaired,
+            "action_mask": self._mask.flatten(),
+        }
+        reward = -energy / self.reward_unit - self.lateness_price * late_hours
+        return observation, reward, not simulator.unserved, False, info
+
+    def action_masks(self) -> Bools:
+        """Which actions are legal, for sb3-contrib."""
+        self._started()
+        return self._mask.ravel().astype(np.bool_)
+
+    def render(self) -> Any:
+        from asrs_gym.pictures.aisle import aisle_text, draw_aisle
+
+        simulator = self._started()
+        return self._screen.show(
+            lambda: aisle_text(simulator.aisle, simulator.cycles),
+            lambda figure: draw_aisle(figure, simulator.aisle, simulator.cycles),
+        )
+
+    def close(self) -> None:
+        self._screen.close()
+
+    def _observe(self) -> Observation:
+        observation = np.zeros(self._size, np.float32)
+        self._mask.fill(0)
+        depths = int(self.warehouse.depths)
+        self._time = sense(self.aisle.state, self._places, depths, observation, self._mask)
+        if self.render_mode == "human":
+            self.render()
+        return observation
+
+    def _repair(self, command: Command) -> Command:
+        """The nearest lane with room, and the oldest retrieval; a forbidden wait does both."""
+        aisle, (lane, retrieval) = self.aisle, command
+        shown = len(aisle.window)
+        if retrieval is not None and retrieval >= shown:
+            retrieval = 0 if shown else None
+        if not aisle.can_store:
+            lane = None
+        if lane is None and retrieval is None and not aisle.can_wait:
+            lane, retrieval = 0 if aisle.can_store else None, 0 if shown else None
+        if lane is not None and not self._mask.item(-1, lane):
+            choices = aisle.open_lanes
+            lane = choices.item(self.lanes.seconds_between(choices, np.array([lane])).argmin())
+        return Command(lane, retrieval)
+
+    def _started(self) -> Simulator:
+        if self._simulator is None:
+            raise ResetNeeded("no episode has started: call reset() first")
+        return self._simulator
