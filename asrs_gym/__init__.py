@@ -2,8 +2,10 @@
 
 import gymnasium
 
-from asrs_gym.envs.observation import view_requests
-from asrs_gym.envs.wrappers import TravelBetweenReward
+from asrs_gym.envs.batch.observation import view_requests
+from asrs_gym.envs.batch.wrappers import TravelBetweenReward
+from asrs_gym.envs.live.observation import view_aisle
+from asrs_gym.envs.live.wrappers import RuleChoosesLane
 from asrs_gym.errors import InputError, InputWarning, MissingExtraError, ScheduleError
 from asrs_gym.files.log import read_log
 from asrs_gym.files.options import TableOptions
@@ -13,9 +15,7 @@ from asrs_gym.files.warehouse import read_warehouse
 from asrs_gym.live.aisle import Aisle, Command
 from asrs_gym.live.demand import Demand, make_demand
 from asrs_gym.live.generator import DemandGenerator
-from asrs_gym.live.observation import view_aisle
 from asrs_gym.live.policy import as_policy, policy_names
-from asrs_gym.live.wrappers import RuleChoosesLane
 from asrs_gym.model.energy import EnergyModel, PaperEnergy
 from asrs_gym.model.generate import random_instance
 from asrs_gym.model.instance import Instance, Request
@@ -89,14 +89,14 @@ __all__ = [
 # `env.action_masks()` works on what `gym.make` returns.
 gymnasium.register(
     "DoubleDeepASRS-v0",
-    entry_point="asrs_gym.envs.single:DoubleDeepASRSEnv",
-    vector_entry_point="asrs_gym.envs.vector:DoubleDeepASRSVectorEnv",
+    entry_point="asrs_gym.envs.batch.single:DoubleDeepASRSEnv",
+    vector_entry_point="asrs_gym.envs.batch.vector:DoubleDeepASRSVectorEnv",
     order_enforce=False,
     disable_env_checker=True,
 )
 gymnasium.register(
     "DoubleDeepASRSLive-v0",
-    entry_point="asrs_gym.live.env:DoubleDeepASRSLiveEnv",
+    entry_point="asrs_gym.envs.live.env:DoubleDeepASRSLiveEnv",
     order_enforce=False,
     disable_env_checker=True,
 )

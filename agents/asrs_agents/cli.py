@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from asrs_agents.training.settings import ALGOS
-from asrs_gym.cli.options import Json, Seed, WarehouseFile, warehouse_from
+from asrs_agents.training.settings import ALGOS, STOCK_ALGOS, STOCK_REQUESTS
+from asrs_gym import InputError, TableOptions
+from asrs_gym.cli.options import Json, Seed, StockFile, WarehouseFile, log_from, warehouse_from
 from asrs_gym.cli.terminal import note, print_json, progress_bar, say
 from asrs_gym.errors import needs_extra
 
@@ -22,6 +23,13 @@ def train(
     n: Annotated[
         int | None, typer.Option(help="Requests a side in training.", show_default="by algorithm")
     ] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For 'learned': also train on this log.")
+    ] = None,
+    stock: StockFile = None,
+    until_day: Annotated[
+        float | None, typer.Option(metavar="D", help="Hold the log out from this day on.")
+    ] = None,
     device: Annotated[str, typer.Option(help="cpu, cuda, mps or auto.")] = "cpu",
     threads: Annotated[int | None, typer.Option(help="CPU threads.", show_default="all")] = None,
     seed: Seed = 0,
@@ -33,8 +41,14 @@ def train(
         from asrs_agents.training import loop
 
     options = dict(algo=algo, steps=steps, minutes=minutes, n=n, seed=seed, warehouse=warehouse)  # noqa: C408
+    options |= {"log": log, "stock": stock, "until-day": until_day}
     options |= {"device": device, "threads": threads, "out": str(out)}
     words = [w for key, v in options.items() if v is not None for w in (f"--{key}", str(v))]
+    demand = log_from(log, stock, TableOptions())
+    if until_day is not None:
+        if demand is None:
+            raise InputError("--until-day belongs to --log, and none was given")
+        demand = demand.until(until_day * 86_400)
     try:
         with progress_bar(f"Training {algo}") as on_progress:
             record = loop.train(
@@ -45,6 +59,7 @@ def train(
                 seed=seed,
                 n=n,
                 warehouse=warehouse_from(warehouse),
+                log=demand,
                 device=device,
                 threads=threads,
                 command=shlex.join(["asrs", "train", *words]),
@@ -60,5 +75,6 @@ def train(
     say(f"Trained {algo} for {record['steps']:,} steps in {record['minutes']:.1f} minutes.")
     say(f"Validation gap: {last:.3%} (untrained: {first:.3%}). See {out / 'curve.png'}.")
     use = "simulate --policies tuned," if algo == "learned" else "compare --solvers greedy,"
+    n = n or (STOCK_REQUESTS if algo in STOCK_ALGOS else None)
     size = f" --n {n}" if n else ""
     say(f"Try it: asrs {use}{shlex.quote(str(out))}{size}")

@@ -10,7 +10,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from asrs_gym import InputError
 from asrs_gym.arrays import Bools, Observation
-from asrs_gym.envs.vector import DoubleDeepASRSVectorEnv
+from asrs_gym.envs.batch.vector import DoubleDeepASRSVectorEnv
 
 
 class SB3VecEnv(VecEnv):

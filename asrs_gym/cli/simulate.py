@@ -1,5 +1,6 @@
 """`asrs simulate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -71,7 +72,7 @@ def simulate(
     demand = options.log_from(log, stock, options.table_from(encoding, decimal, date_order, sheet))
     with progress_bar("Simulating") as on_progress:
         simulation = asrs_gym.simulate(
-            demand or asrs_gym.DemandGenerator(**{"turnovers": MEASURED} | given),
+            demand or replace(_USUAL, **given),
             None if policies is None else options.comma_list("--policies", policies),
             warehouse=racks,
             seed=seed,

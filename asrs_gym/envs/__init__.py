@@ -1,1 +1,1 @@
-"""The batch environment, `DoubleDeepASRS-v0`, single and vectorised."""
+"""The Gymnasium environments."""

@@ -25,7 +25,8 @@ _COLUMNS = (
     Column("id", "requestid request palletid", required=False),
     Column(
         "release",
-        "releasetime releases released releasedat releasedate arrival arrivaltime time timestamp date",
+        "releasetime releases released releasedat releasedate arrival arrivaltime time "
+        "timestamp date",
         required=False,
         units=SECONDS,
     ),

@@ -27,7 +27,7 @@ def read_warehouse(path: str | Path) -> Warehouse:
         return _build(Warehouse, values, "")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            f'{path}: not valid TOML: {error}. Write lines like bin_width_m = 1.15 or model = "paper"'
+            f'{path}: not valid TOML: {error}. Lines read like tiers = 30 or model = "paper"'
         ) from None
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None

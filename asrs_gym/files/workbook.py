@@ -29,7 +29,7 @@ def workbook_rows(
         unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
         if unpacked > MAX_FILE_BYTES:
             raise InputError(
-                f"{source}: unpacked, the workbook is past the limit of {MAX_FILE_BYTES // 10**6} MB"
+                f"{source}: unpacked, it is past the limit of {MAX_FILE_BYTES // 10**6} MB"
             )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -1,1 +1,1 @@
-"""The live aisle, `DoubleDeepASRSLive-v0`: a rack with a state, and requests that arrive."""
+"""The live aisle: a rack with a state, requests that arrive, and their simulator."""

@@ -29,7 +29,7 @@ STATUS = record_type(
     "pallets open_lanes skus storages retrievals shown_storages shown_retrievals can_store",
     "time first_due",
 )
-SKU = record_type("stock wanted received departed", " ".join(HALF_LIVES))
+SKU = record_type("stock wanted", " ".join(HALF_LIVES))
 REQUEST = record_type("number sku lane blocked", "arrival due")
 
 CAUSES = ("travel", "lifting", "handling", "relocation", "standby")
@@ -54,7 +54,7 @@ class State(NamedTuple):
     status: Any  # (1,) of STATUS
     height: Any  # (lanes,), the pallets in each lane
     held: Any  # (lanes, 2), the SKU at the back and at the front
-    serial: Any  # (lanes, 2), how many pallets of its SKU came before each pallet
+    turn: Any  # (lanes, 2), how many pallets of its SKU in the rack are older than each
     open_lanes: Any  # in no order
     skus: Any  # of SKU
     conveyor: Any  # of REQUEST

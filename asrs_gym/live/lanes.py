@@ -24,7 +24,8 @@ from asrs_gym.model.warehouse import RACKS_PER_AISLE, Warehouse, check_warehouse
 class Motions(NamedTuple):
     """Records with the fields of `Effort`, for compiled code.
 
-    The move from lane a to lane b is entry `centre + site[b] - site[a]`. The I/O station has site 0.
+    The move from lane a to lane b is entry `centre + site[b] - site[a]`.
+    The I/O station has site 0.
     """
 
     site: Ints

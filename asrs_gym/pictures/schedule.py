@@ -28,7 +28,8 @@ def plot_schedule(schedule: Schedule, path: str | Path) -> None:
     down = math.ceil(len(shown) / across)
     heights = [down * (7 if across == 1 else 4.6), min(1.5 + 0.35 * len(cycles), 12)]
     figure = new_figure(max(10, 5.5 * across), sum(heights))
-    routes, gantt = figure.subfigures(2, 1, height_ratios=heights)
+    grid = figure.add_gridspec(2, 1, height_ratios=heights)
+    routes, gantt = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     for k, crane in enumerate(shown, start=1):
         axes = routes.add_subplot(down, across, k)
         _draw_routes(axes, schedule.instance, cycles[crane.crane])

@@ -43,6 +43,7 @@ def plot_timeline(outcomes: Mapping[str, Sequence[Outcome]], path: str | Path) -
     energy.set_ylabel(label(f"energy a request ({unit})"))
     waiting.set_ylabel("mean wait (min)")
     late.set(ylabel="lateness so far (h)", xlabel="day")
+    late.set_ylim(0, max(1, late.get_ylim()[1]))
     for axes in (energy, waiting, late):
         axes.grid(alpha=0.3)
         if outcome.measured_from:

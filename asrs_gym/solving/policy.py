@@ -8,7 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from asrs_gym.arrays import Bools, Observation
-from asrs_gym.envs.single import DoubleDeepASRSEnv
+from asrs_gym.envs.batch.single import DoubleDeepASRSEnv
 from asrs_gym.errors import InputError
 from asrs_gym.model.instance import Instance
 from asrs_gym.model.schedule import Pairs, check_pairs
@@ -42,14 +42,17 @@ class PolicySolver:
         if not isinstance(model, Predictor):
             return model
         actions = getattr(getattr(model, "action_space", None), "n", env.n_requests**2)
-        if actions != env.n_requests**2:
+        if actions != env.n_requests**2 and hasattr(getattr(model, "policy", model), "resized"):
+            model = getattr(model, "policy", model).resized(env)
+        elif actions != env.n_requests**2:
             raise InputError(
                 f"the model was built for n = {round(actions**0.5)}, "
                 f"but the instance has n = {env.n_requests}"
             )
-        if "action_masks" in inspect.signature(model.predict).parameters:
-            return lambda obs, mask: model.predict(obs, deterministic=True, action_masks=mask)[0]
-        return lambda obs, mask: model.predict(obs, deterministic=True)[0]
+        predict = model.predict
+        if "action_masks" in inspect.signature(predict).parameters:
+            return lambda obs, mask: predict(obs, deterministic=True, action_masks=mask)[0]
+        return lambda obs, mask: predict(obs, deterministic=True)[0]
 
 
 def play(instance: Instance, pairs: Pairs) -> list[float]:

@@ -107,7 +107,8 @@ def compare(
 def _named(instances: Instance | Iterable[Instance]) -> list[Instance]:
     named: dict[str, Instance] = {}
     several = isinstance(instances, Iterable) and not isinstance(instances, str)
-    for number, instance in enumerate(instances if several else [instances], start=1):  # type: ignore[arg-type]
+    items: Any = instances if several else [instances]
+    for number, instance in enumerate(items, start=1):
         check_instance(instance)
         name = instance.name or str(number)
         if name in named:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -65,10 +66,13 @@ def _trade_off(study: Study, group: str, solvers: list[str]) -> Figure:
     axes = figure.subplots()
     for solver in solvers:
         runtime, gap = (
-            np.mean(list(study.by_instance(group, solver, name).values()))
-            for name in ("runtime", "gap")
+            fmean(study.by_instance(group, solver, name).values()) for name in ("runtime", "gap")
         )
-        style = _style(study, solver) | {"linestyle": "none", "markersize": 8, "clip_on": False}
+        style: dict[str, Any] = _style(study, solver) | {
+            "linestyle": "none",
+            "markersize": 8,
+            "clip_on": False,
+        }
         axes.plot(max(runtime, 1e-7), gap, **style)
     axes.set(xscale="log", xlabel="runtime (s)")
     return _finish(figure, axes, solvers)

@@ -73,7 +73,8 @@ def simulate(
             )
         if from_day * 86_400 > demand.time[-1]:
             raise InputError(
-                f"{demand.source}: ends on day {demand.time[-1] / 86_400:.1f}, before day {from_day:g}"
+                f"{demand.source}: ends on day {demand.time[-1] / 86_400:.1f}, "
+                f"before day {from_day:g}"
             )
     if isinstance(demand, DemandGenerator):
         demand = replace(demand, turnovers=warm_up + demand.turnovers)

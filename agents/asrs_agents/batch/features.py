@@ -9,7 +9,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from asrs_gym.envs.observation import ALONG, PENDING, UP, view_requests
+from asrs_gym.envs.batch.observation import ALONG, PENDING, UP, view_requests
 
 REQUEST_FEATURES = 24
 PAIR_FEATURES = 8
@@ -66,7 +66,7 @@ def describe(layout: Layout) -> Features:
     band = torch.exp(-0.7 * height)
     near = torch.exp(-2 * travel.clamp(max=20))
     others = travel + 1e3 * (1 - pending[:, None] + torch.eye(2 * n, device=main.device))
-    nearest = others.unflatten(2, (2, n)).amin(3).clamp(max=20)
+    nearest = torch.unflatten(others, 2, (2, n)).amin(3).clamp(max=20)
     gap_above = (rise + 1e3 * (2 - above.clamp(min=0) - pending[:, None])).amin(2)
     gap_above = gap_above * (gap_above < 500)
 

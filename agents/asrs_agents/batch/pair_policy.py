@@ -2,15 +2,23 @@
 
 from typing import Any
 
+import gymnasium as gym
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import nn
 
 from asrs_agents.batch.pair_network import PairNetwork
+from asrs_agents.networks import seeded
 
 
 class PairPolicy(MaskableActorCriticPolicy):
     """Use it as `MaskablePPO(PairPolicy, env)`."""
+
+    def resized(self, env: gym.Env[Any, Any]) -> "PairPolicy":
+        """A policy with the same weights, for an environment of another n."""
+        policy = seeded(lambda: PairPolicy(env.observation_space, env.action_space, lambda _: 0.0))
+        policy.load_state_dict(self.state_dict())
+        return policy
 
     def _build(self, lr_schedule: Schedule) -> None:
         # The stock heads have one output for each action, which ties the weights to one n.

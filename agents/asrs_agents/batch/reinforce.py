@@ -13,7 +13,7 @@ from asrs_agents.networks import seeded
 from asrs_agents.training.settings import Advance, Settings, falling_rate
 from asrs_gym import Instance
 from asrs_gym.arrays import Ints
-from asrs_gym.envs.observation import first_observation, request_features
+from asrs_gym.envs.batch.observation import first_observation, request_features
 from asrs_gym.model.generate import arrays_at
 from asrs_gym.model.pricing import price_requests
 from asrs_gym.seeds import stream
@@ -66,7 +66,8 @@ class Reinforce:
     def validate(self) -> float:
         def pair_up(instance: Instance) -> Ints:
             observation = torch.tensor(first_observation(instance), device=self._settings.device)
-            return sweep(self.network, observation, [0.0])[0]
+            pairs: Ints = sweep(self.network, observation, [0.0])[0]
+            return pairs
 
         return self._validation.gap(pair_up)
 

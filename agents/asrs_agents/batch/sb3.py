@@ -15,11 +15,11 @@ from asrs_agents.batch.pair_network import best_pairs
 from asrs_agents.batch.pair_policy import PairPolicy
 from asrs_agents.batch.validation import Validation
 from asrs_agents.networks import load_arrays, seeded
-from asrs_agents.training.settings import Advance, Settings, falling_rate
+from asrs_agents.training.settings import STOCK_REQUESTS, Advance, Settings, falling_rate
 from asrs_agents.weights_file import Weights
 from asrs_gym import Budget, Instance, PolicySolver, TravelBetweenReward, view_requests
-from asrs_gym.envs.observation import first_observation
-from asrs_gym.envs.rules import batch_spaces
+from asrs_gym.envs.batch.observation import first_observation
+from asrs_gym.envs.batch.rules import batch_spaces
 from asrs_gym.model.generate import instance_at
 from asrs_gym.model.schedule import Pairs
 from asrs_gym.seeds import stream
@@ -30,7 +30,6 @@ STOCK: dict[str, Any] = {
     "sb3-dqn": DQN,
     "sb3-maskable-ppo": MaskablePPO,
 }
-STOCK_REQUESTS = 15
 
 
 class SB3Learner:

@@ -14,7 +14,7 @@ from asrs_agents.networks import torch_threads
 from asrs_agents.training.folder import CHECKPOINT_NAME, restore, save, save_curve
 from asrs_agents.training.settings import Learner, Settings
 from asrs_agents.weights_file import read_weights
-from asrs_gym import InputError, Warehouse
+from asrs_gym import Demand, InputError, Warehouse
 from asrs_gym.files.folders import check_same_settings, own_folder
 from asrs_gym.versions import library_versions
 
@@ -37,6 +37,7 @@ def train(
     seed: int = 0,
     n: int | None = None,
     warehouse: Warehouse | None = None,
+    log: Demand | None = None,
     device: str = "cpu",
     threads: int | None = None,
     command: str = "",
@@ -55,12 +56,13 @@ def train(
         seed=seed,
         n=n,
         warehouse=warehouse,
+        log=log,
         device=_usable(device),
         threads=threads,
     )
     with own_folder(out, CHECKPOINT_NAME, "training run") as folder, torch_threads(threads):
         checkpoint = None
-        record = settings.identity() | {"steps": 0, "minutes": 0.0, "curve": []}
+        record: dict[str, Any] = settings.identity() | {"steps": 0, "minutes": 0.0, "curve": []}
         if (folder / CHECKPOINT_NAME).exists():
             checkpoint = read_weights(folder / CHECKPOINT_NAME)
             record = checkpoint.record

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import zlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from asrs_gym import InputError, Warehouse
+from asrs_gym import Demand, InputError, Warehouse
 from asrs_gym.checks import check_positive, check_whole
 from asrs_gym.files.warehouse import describe_warehouse
 from asrs_gym.limits import MAX_TRAINING_REQUESTS
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     import torch
 
 STOCK_ALGOS = ("sb3-ppo", "sb3-a2c", "sb3-dqn", "sb3-maskable-ppo")
+STOCK_REQUESTS = 15
 ALGOS = ("attention", "ppo", "learned", *STOCK_ALGOS)
 
 
@@ -26,6 +28,7 @@ class Settings:
     seed: int
     n: int | None  # None: the algorithm's own choice
     warehouse: Warehouse | None  # None: a mix of racks, or the default one for stock algorithms
+    log: Demand | None  # for `learned`, beside generated demand
     device: str
     threads: int | None
 
@@ -41,6 +44,8 @@ class Settings:
             if self.algo == "learned":
                 raise InputError("n is the size of a batch, and 'learned' trains on a live aisle")
             check_whole("n", self.n, 2, MAX_TRAINING_REQUESTS)
+        if self.log is not None and self.algo != "learned":
+            raise InputError(f"a log is for the algo 'learned', not for {self.algo!r}")
         if self.threads is not None:
             check_whole("threads", self.threads, 1, 1024)
         if self.warehouse is not None:
@@ -49,7 +54,18 @@ class Settings:
     def identity(self) -> dict[str, Any]:
         """What must stay the same when a run resumes. The budget and the hardware may change."""
         warehouse = self.warehouse and describe_warehouse(self.warehouse)
-        return {"algo": self.algo, "seed": self.seed, "n": self.n, "warehouse": warehouse}
+        log = self.log and {
+            "requests": len(self.log),
+            "last_day": round(self.log.time[-1] / 86_400, 3),
+            "checksum": zlib.crc32(self.log.time.tobytes() + self.log.sku.tobytes()),
+        }
+        return {
+            "algo": self.algo,
+            "seed": self.seed,
+            "n": self.n,
+            "warehouse": warehouse,
+            "log": log,
+        }
 
     def progress(self, steps: int, seconds: float) -> float:
         """The share of the budget that is spent: of the steps or the minutes, whichever is more."""

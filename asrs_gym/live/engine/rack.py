@@ -43,17 +43,19 @@ def store(state: State, index: RackIndex, lane: int, sku: int) -> int:
     history = state.skus[sku]
     newest = index.links[2 * len(state.height) + sku, _OLDER]
     history.stock += 1
-    history.received += 1
     state.status[0].pallets += 1
-    return _push(state, index, lane, sku, history.received - 1, newest)
+    return _push(state, index, lane, sku, history.stock - 1, newest)
 
 
 @kernel
 def take(state: State, index: RackIndex, lane: int) -> int:
     """Take a lane's outermost pallet out of the rack, and return its depth."""
-    history = state.skus[_pop(state, index, lane)[0]]
-    history.stock -= 1
-    history.departed += 1
+    sku, _, node = _pop(state, index, lane)
+    node = index.links[node, _NEWER]
+    while node < 2 * len(state.height):
+        state.turn[node // 2, node % 2] -= 1
+        node = index.links[node, _NEWER]
+    state.skus[sku].stock -= 1
     state.status[0].pallets -= 1
     return int(index.depths - state.height[lane])
 
@@ -61,8 +63,8 @@ def take(state: State, index: RackIndex, lane: int) -> int:
 @kernel
 def relocate(state: State, index: RackIndex, lane: int, target: int) -> int:
     """Move a front load to another lane, where it keeps its age. Return its new depth."""
-    sku, serial, older = _pop(state, index, lane)
-    return _push(state, index, target, sku, serial, older)
+    sku, turn, older = _pop(state, index, lane)
+    return _push(state, index, target, sku, turn, older)
 
 
 @kernel
@@ -72,9 +74,9 @@ def store_all(state: State, index: RackIndex, lanes: Ints, skus: Ints) -> None:
 
 
 @kernel
-def _push(state: State, index: RackIndex, lane: int, sku: int, serial: int, older: int) -> int:
+def _push(state: State, index: RackIndex, lane: int, sku: int, turn: int, older: int) -> int:
     level, links, status = state.height[lane], index.links, state.status[0]
-    state.held[lane, level], state.serial[lane, level] = sku, serial
+    state.held[lane, level], state.turn[lane, level] = sku, turn
     state.height[lane] += 1
     node, newer = 2 * lane + level, links[older, _NEWER]
     links[node, _OLDER], links[node, _NEWER] = older, newer
@@ -98,4 +100,4 @@ def _pop(state: State, index: RackIndex, lane: int) -> tuple[int, int, int]:
     if level + 1 == index.depths:
         state.open_lanes[status.open_lanes], index.open_at[lane] = lane, status.open_lanes
         status.open_lanes += 1
-    return sku, state.serial[lane, level], older
+    return sku, state.turn[lane, level], older

@@ -67,17 +67,22 @@ def score_lanes(
         score += off * off * w[W.off_zone_squared] + prices.high[lane] * w[W.high_lane]
         behind = state.held[lane, BACK]
         if behind == NONE:
-            score += empty
+            score += empty + w[W.empty_lane_off_zone] * off
         else:
-            history = state.skus[behind]
-            turn = max(state.serial[lane, BACK] - history.departed - history.wanted, 0) + 0.5
+            is_oldest = state.turn[lane, BACK] == 0
+            turn = max(state.turn[lane, BACK] - state.skus[behind].wanted, 0) + 0.5
             # From -1 to 1. Above 0, the pallet behind is expected to leave first.
             lead = (stay - turn * gaps[behind]) / (stay + turn * gaps[behind])
             if behind == sku:
                 score += w[W.same_sku] + w[W.same_sku_soon] * lead
+                # It will leave in the place of the one behind, so a cheap lane is no waste.
+                score += w[W.same_sku_soon_off_zone] * max(lead, 0.0) * off
+                if is_oldest:
+                    score += w[W.before_oldest] + w[W.before_oldest_if_near] * min(off, 0.0)
             else:
                 chance = 0.5 + 0.6 * lead / (0.2 + abs(lead))
                 score += w[W.blocks] * chance + w[W.mismatch] * abs(lead)
+                score += w[W.blocks_oldest] * is_oldest
         scores[k] = score
     return scores
 
@@ -124,6 +129,10 @@ def retrieval_terms(
     for k in range(len(zones)):
         term = W.in_own_zone + min(k, 2)
         terms[term] = max(terms[term], 1 / (1 + (8 * (cost - zones[k])) ** 2))
+    if state.height[request.lane] == 1 and lane != request.lane:
+        for k in range(len(zones)):
+            if state.conveyor[k].sku == request.sku:
+                terms[W.stand_in_coming] = max(zones[k] - cost, 0.0)
     if request.blocked:
         filled = lane if lane != NONE and state.height[lane] else NONE
         origin = len(prices.between) // 2 + prices.site[request.lane]

@@ -19,6 +19,7 @@ class Turnover(OldestFirst):
     """
 
     detour: float = 0.1
+    spread: float = 1.0
 
     name = "turnover"
 
@@ -28,6 +29,7 @@ class Turnover(OldestFirst):
     def choose_lane(self, aisle: Aisle, retrieval: int | None, rng: np.random.Generator) -> int:
         sku, turnover, stock = aisle.conveyor["sku"].item(0), aisle.turnover(), aisle.skus["stock"]
         zone = (stock @ (turnover > turnover[sku]) + stock[sku] / 2) / aisle.lanes.capacity
+        zone *= self.spread
         choices = aisle.open_lanes
         behind = aisle.held[:, BACK][choices]
         welcome = (behind == sku) + 0.5 * (behind == NONE)

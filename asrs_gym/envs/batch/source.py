@@ -8,7 +8,7 @@ import numpy as np
 
 from asrs_gym.arrays import Ints, Observation
 from asrs_gym.checks import check_whole
-from asrs_gym.envs.observation import request_features
+from asrs_gym.envs.batch.observation import request_features
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_ENV_REQUESTS
 from asrs_gym.model.generate import aisle_shape, arrays_at, instance_at, uniform_bins

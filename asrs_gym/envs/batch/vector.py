@@ -12,9 +12,9 @@ from gymnasium.vector.utils import batch_space
 from asrs_gym.arrays import Bools, Floats, Ints, Mask, Observation
 from asrs_gym.checks import check_whole
 from asrs_gym.envs.actions import action_indices
-from asrs_gym.envs.masks import pair_masks
-from asrs_gym.envs.rules import Episodes, batch_spaces
-from asrs_gym.envs.source import make_source, reward_unit
+from asrs_gym.envs.batch.masks import pair_masks
+from asrs_gym.envs.batch.rules import Episodes, batch_spaces
+from asrs_gym.envs.batch.source import make_source, reward_unit
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_VECTOR_BYTES
 from asrs_gym.model.instance import Instance

@@ -1,6 +1,6 @@
 """Makes the live environment small enough for stock Stable-Baselines3."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import gymnasium as gym
 import numpy as np
@@ -8,10 +8,13 @@ from gymnasium.error import ResetNeeded
 
 from asrs_gym.arrays import Bools, Observation
 from asrs_gym.envs.actions import action_index
+from asrs_gym.envs.live.observation import queue_size
 from asrs_gym.errors import InputError
 from asrs_gym.live.aisle import Command
-from asrs_gym.live.observation import queue_size
 from asrs_gym.live.policy import LaneRule, PolicyLike, as_policy
+
+if TYPE_CHECKING:
+    from asrs_gym.envs.live.env import DoubleDeepASRSLiveEnv
 
 
 class RuleChoosesLane(gym.Wrapper[Observation, Any, Observation, Any]):
@@ -27,9 +30,9 @@ class RuleChoosesLane(gym.Wrapper[Observation, Any, Observation, Any]):
         if not isinstance(found, LaneRule):
             raise InputError(f"{rule!r} has no method choose_lane(aisle, retrieval, rng)")
         self._rule: LaneRule = found
-        self._base: Any = env.unwrapped
+        self._base = cast("DoubleDeepASRSLiveEnv", env.unwrapped)
         self._size = queue_size(self._base.window)
-        self.observation_space = gym.spaces.Box(0.0, 1.0, (self._size,), np.float32)  # type: ignore[assignment]
+        self.observation_space = gym.spaces.Box(0.0, 1.0, (self._size,), np.float32)
         self.action_space = gym.spaces.Discrete(self._base.window + 2)
 
     def reset(
@@ -61,7 +64,7 @@ class RuleChoosesLane(gym.Wrapper[Observation, Any, Observation, Any]):
         aisle = self._base.aisle
         mask = np.arange(self._base.window + 2) < len(aisle.window)
         mask[-2:] = aisle.can_store, aisle.can_wait
-        return mask  # type: ignore[no-any-return]
+        return mask
 
     def _mask_info(self) -> dict[str, Any]:
         return {"action_mask": self.action_masks().astype(np.int8)}

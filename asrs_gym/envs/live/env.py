@@ -9,13 +9,13 @@ from gymnasium.error import ResetNeeded
 from asrs_gym.arrays import Bools, Observation
 from asrs_gym.checks import check_number
 from asrs_gym.envs.actions import action_index
+from asrs_gym.envs.live.observation import LANE_FEATURES, queue_size
+from asrs_gym.envs.live.senses import sense
 from asrs_gym.errors import InputError
 from asrs_gym.live.aisle import DUE_SECONDS, LATENESS_PRICE, NONE, WINDOW, Aisle, Command
 from asrs_gym.live.demand import Demand
-from asrs_gym.live.engine.senses import sense
 from asrs_gym.live.generator import DemandGenerator, check_demand
 from asrs_gym.live.lanes import lanes_of
-from asrs_gym.live.observation import LANE_FEATURES, queue_size
 from asrs_gym.live.outcome import Outcome
 from asrs_gym.live.simulator import Simulator, check_service
 from asrs_gym.model.warehouse import Warehouse
@@ -51,7 +51,7 @@ class DoubleDeepASRSLiveEnv(gym.Env[Observation, Any]):
         self.render_mode = render_mode
         self._size = queue_size(window) + LANE_FEATURES * len(lanes)
         self._mask = np.zeros((window + 1, len(lanes) + 1), np.int8)
-        self.observation_space = gym.spaces.Box(0.0, 1.0, (self._size,), np.float32)  # type: ignore[assignment]
+        self.observation_space = gym.spaces.Box(0.0, 1.0, (self._size,), np.float32)
         self.action_space = gym.spaces.Discrete(self._mask.size)
         self._places = np.column_stack([p / p.max() for p in (lanes.column, lanes.tier)])
         self._idle_rate = self.warehouse.energy_model.idle(1.0)

@@ -12,7 +12,7 @@ _BLOCK = np.dtype([("flags", np.int8, 64)])
 
 
 def pair_masks(pending: Bools) -> Mask:
-    """For flags (episodes, 2, n), whether both requests of a pair are pending: (episodes, n * n)."""
+    """From flags (episodes, 2, n) to whether both of a pair are pending: (episodes, n * n)."""
     episodes, _, n = pending.shape
     size, blocks = episodes * n * n, -(-n // _BLOCK.itemsize)
     buffer = np.empty(size + _BLOCK.itemsize, np.int8)

@@ -5,7 +5,7 @@ from typing import Any, cast
 import gymnasium as gym
 
 from asrs_gym.arrays import Bools, Observation
-from asrs_gym.envs.single import DoubleDeepASRSEnv
+from asrs_gym.envs.batch.single import DoubleDeepASRSEnv
 from asrs_gym.model.pricing import mean_travel_between_cost, tariffs
 
 

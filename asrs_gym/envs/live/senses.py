@@ -6,14 +6,14 @@ import numpy as np
 from numba.extending import register_jitable
 
 from asrs_gym.arrays import Mask, Observation
-from asrs_gym.jit import kernel
-from asrs_gym.live.aisle import BACK, FRONT, NONE, State, turnover_of
-from asrs_gym.live.observation import (
+from asrs_gym.envs.live.observation import (
     LANE_FEATURES,
     RETRIEVAL_FEATURES,
     STATUS_FEATURES,
     STORAGE_FEATURES,
 )
+from asrs_gym.jit import kernel
+from asrs_gym.live.aisle import BACK, FRONT, NONE, State, turnover_of
 
 register_jitable(turnover_of)
 

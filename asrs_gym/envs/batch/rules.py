@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from asrs_gym.envs.observation import FEATURES, PENDING
-from asrs_gym.envs.source import Source
+from asrs_gym.envs.batch.observation import FEATURES, PENDING
+from asrs_gym.envs.batch.source import Source
 from asrs_gym.errors import InputError
 from asrs_gym.model.instance import Instance
 

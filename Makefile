@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PEERS := .venv-peers/bin
+
+.PHONY: demo test test-install lint bench
+
+demo: .venv/installed
+	$(BIN)/asrs compare
+
+test: .venv/installed
+	$(BIN)/pytest -q -n 2
+
+test-install: .venv/installed
+	$(BIN)/pytest -q -m install
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed .venv-peers/installed
+	$(BIN)/python benchmarks/speed.py --mealpy $(PEERS)/python --jumanji .venv-peers/jax/bin/python
+	$(BIN)/python benchmarks/scaling.py
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "asrs-gym needs Python 3.11 or newer: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	@echo "Installing into .venv. This takes a few minutes, once."
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[rl,cluster,dev]"
+	touch $@
+
+# mealpy needs an old NumPy and JAX a new one, so each peer has an environment of its own.
+.venv-peers/installed:
+	$(PYTHON) -m venv --clear .venv-peers
+	$(PEERS)/pip install --quiet mealpy==3.0.3
+	$(PYTHON) -m venv .venv-peers/jax
+	.venv-peers/jax/bin/pip install --quiet jumanji==1.1.2 jax==0.10.2 dm-tree
+	touch $@

@@ -1,0 +1,187 @@
+"""What every environment must do."""
+
+import copy
+import pickle
+import warnings
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.error import ResetNeeded
+from gymnasium.utils.env_checker import check_env, data_equivalence
+from helpers import python
+from sb3_contrib.common.maskable.utils import get_action_masks
+from stable_baselines3.common.env_checker import check_env as sb3_check_env
+from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.vec_env import SubprocVecEnv
+
+import asrs_gym
+from asrs_gym import InputError
+
+BATCH, LIVE = "DoubleDeepASRS-v0", "DoubleDeepASRSLive-v0"
+OPTIONS = {
+    BATCH: {"n_requests": 8},
+    LIVE: {
+        "warehouse": asrs_gym.Warehouse(columns=5, tiers=3),
+        "demand": asrs_gym.DemandGenerator(skus=6, turnovers=0.5),
+    },
+}
+
+
+@pytest.fixture(params=["batch", "live", "wrapped batch", "wrapped live"])
+def make(request):
+    name = BATCH if "batch" in request.param else LIVE
+    wrapper = asrs_gym.TravelBetweenReward if name == BATCH else asrs_gym.RuleChoosesLane
+
+    def make(**options):
+        env = gym.make(name, **OPTIONS[name], **options)
+        return wrapper(env) if "wrapped" in request.param else env
+
+    return make
+
+
+def finish(env, seed=0):
+    """Take random actions, legal or not, to the end."""
+    rng, steps = np.random.default_rng(seed), []
+    while not (steps and steps[-1][2]):
+        steps.append(env.step(rng.integers(env.action_space.n)))
+    return steps
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [*((BATCH, {"n_requests": n}) for n in (1, 2, 15, 50)), (LIVE, OPTIONS[LIVE]), (LIVE, {})],
+)
+def test_the_checkers_pass_without_a_warning(name, options):
+    with warnings.catch_warnings(action="error"):
+        check_env(gym.make(name, **options).unwrapped)
+        sb3_check_env(gym.make(name, **options))
+
+
+def test_observations_and_masks_fit_their_spaces(make):
+    env = make()
+    observation, info = env.reset(seed=0)
+    env.action_space.seed(0)
+    ended = False
+    while not ended:
+        assert observation in env.observation_space
+        assert np.array_equal(info["action_mask"], env.action_masks())
+        action = env.action_space.sample(info["action_mask"])
+        observation, _, ended, truncated, info = env.step(np.array(action))  # a 0-d array
+        assert not truncated and not info["repaired"]
+    assert observation in env.observation_space
+
+
+def test_what_was_returned_never_changes(make):
+    env = make()
+    kept = [env.reset(seed=0), (env.action_masks(),), env.step(0)]
+    copies = copy.deepcopy(kept)
+    finish(env)
+    env.reset()
+    assert data_equivalence(kept, copies, exact=True)
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_in_mid_episode_goes_on_identically(make, clone):
+    env = make(render_mode="rgb_array")
+    env.reset(seed=1)
+    env.step(3)
+    twin = clone(env)
+    assert data_equivalence(finish(env), finish(twin), exact=True)
+    assert data_equivalence(env.reset(), twin.reset(), exact=True)
+
+
+def test_global_random_state_is_neither_read_nor_changed(make):
+    episodes = []
+    for global_seed in (1, 2):
+        np.random.seed(global_seed)  # noqa: NPY002
+        before = np.random.get_state()  # noqa: NPY002
+        env = make()
+        episodes.append([env.reset(seed=5), *finish(env)])
+        assert data_equivalence(before, np.random.get_state(), exact=True)  # noqa: NPY002
+    assert data_equivalence(*episodes, exact=True)
+    assert not np.array_equal(env.reset(seed=6)[0], episodes[0][0][0])
+
+
+def test_misuse_gets_a_clear_error(make):
+    with pytest.raises(TypeError, match="n_request"):
+        make(n_request=3)
+    env = make()
+    with pytest.raises(ResetNeeded, match="reset"):
+        env.step(0)
+    with pytest.raises(InputError, match="unknown reset option"):
+        env.reset(options={"size": 3})
+    env.reset(seed=0)
+    for action in (-1, env.action_space.n):
+        with pytest.raises(InputError, match="out of range"):
+            env.step(action)
+    for action in (1.0, [0, 1], None):
+        with pytest.raises(InputError, match="one whole number"):
+            env.step(action)
+    finish(env)
+    with pytest.raises(ResetNeeded, match="has ended"):
+        env.step(0)
+
+
+def test_strict_refuses_an_illegal_action_and_changes_nothing(make):
+    env = make(strict=True)
+    env.reset(seed=0)
+    env.step(env.action_masks().argmax())
+    twin = copy.deepcopy(env)
+    with pytest.raises(InputError):
+        env.step(env.action_masks().argmin())
+    legal = env.action_masks().argmax()
+    assert data_equivalence(env.step(legal), twin.step(legal), exact=True)
+
+
+@pytest.mark.parametrize("mode", ["ansi", "rgb_array"])
+@pytest.mark.parametrize("name", [BATCH, LIVE])
+def test_frames_follow_the_episode(name, mode):
+    env = gym.make(name, render_mode=mode, **OPTIONS[name])
+    env.reset(seed=0)
+    first = env.render()
+    finish(env)
+    assert not np.array_equal(first, env.render())
+    assert "@" in first if mode == "ansi" else first.shape == (640, 800, 3)
+
+
+def test_the_human_mode_keeps_one_window():
+    import matplotlib.pyplot as plt
+
+    env = gym.make(BATCH, n_requests=2, render_mode="human")
+    env.reset(seed=0)
+    env.step(0)
+    assert [plt.figure(k).axes[0].get_title()[:6] for k in plt.get_fignums()] == ["1 of 2"]
+    env.close()
+    assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("name", [BATCH, LIVE])
+def test_masks_reach_sb3_through_monitor_and_subprocesses(name):
+    options = OPTIONS[name]
+    envs = make_vec_env(
+        lambda: gym.make(f"asrs_gym:{name}", **options), 1, 7, vec_env_cls=SubprocVecEnv
+    )
+    env = gym.make(name, **options)
+    env.reset(seed=7)
+    envs.reset()
+    action = env.action_masks().argmax()
+    env.step(action)
+    envs.step(np.array([action]))
+    masks = get_action_masks(envs)
+    envs.close()
+    assert np.array_equal(masks, [env.action_masks()]) and not masks.all()
+
+
+def test_a_fresh_interpreter_needs_no_import_and_loads_nothing_heavy():
+    code = f"""
+import sys, gymnasium as gym
+env = gym.make("asrs_gym:{BATCH}")
+env.reset(seed=0)
+env.step(0)
+from asrs_gym.cli import build_app
+build_app()
+print([name for name in ("torch", "numba", "matplotlib", "scipy") if name in sys.modules])
+print(gym.spec("{LIVE}").id)
+"""
+    assert python(code).split() == ["[]", LIVE]

@@ -1,0 +1,98 @@
+import copy
+import pickle
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.error import ResetNeeded
+from gymnasium.vector import AutoresetMode, SyncVectorEnv
+from sb3_contrib.common.maskable.utils import get_action_masks, is_masking_supported
+from stable_baselines3.common.vec_env import DummyVecEnv
+
+import asrs_gym
+from asrs_agents import SB3VecEnv
+from asrs_gym import InputError
+from asrs_gym.envs.batch.masks import pair_masks
+
+ID = "DoubleDeepASRS-v0"
+MODES = [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP]
+
+
+def assert_same(ours, theirs):
+    if isinstance(theirs, dict):
+        assert ours.keys() == theirs.keys()
+        ours, theirs = [ours[key] for key in theirs], list(theirs.values())
+    if isinstance(theirs, tuple | list) or getattr(theirs, "dtype", None) == np.dtype(object):
+        for pair in zip(ours, theirs, strict=True):
+            assert_same(*pair)
+    else:
+        np.testing.assert_array_equal(ours, theirs, strict=True)
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"n_requests": 1},
+        {"n_requests": 5},
+        {"instance": asrs_gym.random_instance(2, 0, n_retrievals=5)},
+    ],
+)
+def test_it_gives_what_sync_vector_env_gives(mode, options):
+    ours = gym.make_vec(ID, num_envs=3, autoreset_mode=mode, **options)
+    theirs = SyncVectorEnv([lambda: gym.make(ID, **options)] * 3, autoreset_mode=mode)
+    assert not isinstance(ours, SyncVectorEnv)
+    assert (ours.observation_space, ours.action_space) == (
+        theirs.observation_space,
+        theirs.action_space,
+    )
+    rng, kept, expected = np.random.default_rng(0), [], []
+    for seed in (4, None, [9, None, 1]):
+        kept.append(ours.reset(seed=seed))
+        expected.append(theirs.reset(seed=seed))
+        for _ in range(20):
+            actions = rng.integers(ours.single_action_space.n, size=3)
+            kept.append((*ours.step(actions), ours.action_masks()))
+            expected.append(
+                copy.deepcopy((*theirs.step(actions), np.stack(theirs.call("action_masks"))))
+            )
+        ours = pickle.loads(pickle.dumps(ours))
+    assert_same(kept, expected)  # compared last, so this also shows that nothing was overwritten
+
+
+@pytest.mark.parametrize("n", [1, 3, 63, 64, 65, 130])
+def test_masks_are_outer_products(n):
+    pending = np.random.default_rng(n).random((4, 2, n)) < 0.6
+    expected = [np.outer(storages, retrievals).ravel() for storages, retrievals in pending]
+    assert np.array_equal(pair_masks(pending), expected)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_sb3_adapter_gives_what_dummy_vec_env_gives(mode):
+    ours = SB3VecEnv(gym.make_vec(ID, num_envs=3, n_requests=4, autoreset_mode=mode))
+    theirs = DummyVecEnv([lambda: gym.make(ID, n_requests=4)] * 3)
+    assert is_masking_supported(ours)
+    assert ours.seed(2) == theirs.seed(2)
+    assert_same(ours.reset(), theirs.reset())
+    for actions in np.random.default_rng(0).integers(16, size=(10, 3)):
+        assert_same(ours.step(actions), theirs.step(actions))
+        assert_same(get_action_masks(ours), get_action_masks(theirs))
+
+
+def test_misuse_gets_a_clear_error():
+    with pytest.raises(InputError, match="past the limit of 2 GB"):
+        gym.make_vec(ID, num_envs=100_000, n_requests=1000)
+    with pytest.raises(InputError, match="NEXT_STEP or SAME_STEP"):
+        gym.make_vec(ID, autoreset_mode=AutoresetMode.DISABLED)
+    envs = gym.make_vec(ID, num_envs=2, n_requests=3, strict=True)
+    with pytest.raises(ResetNeeded):
+        envs.step([0, 0])
+    envs.reset(seed=0)
+    envs.step([0, 0])
+    for actions, cause in [
+        ([4], "2 whole"),
+        ([4, 9], "out of range"),
+        ([4, 1], "action 1 .* served"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            envs.step(actions)

@@ -1,0 +1,49 @@
+"""What several test files need."""
+
+import itertools
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from asrs_gym import Schedule
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests" / "fixtures"
+PAPER_FILE = ROOT / "asrs_gym" / "data" / "paper_requests.csv"
+ASRS = [sys.executable, "-m", "asrs_gym"]
+PAPER_OPTIMUM = 923.1375
+COST_PER_SECOND = 1172 * 1.508e5 * 0.1
+
+
+def brute_force(instance):
+    """The least cost of all pairings."""
+    orders = itertools.permutations(range(instance.n))
+    return min(Schedule(instance, list(enumerate(order))).cost for order in orders)
+
+
+def python(code, **options):
+    """Run code in a fresh interpreter, and return what it prints."""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+def start(*command, **options):
+    """Start a process in a group of its own, as a terminal would."""
+    return subprocess.Popen(
+        [str(word) for word in command],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        **options,
+    )
+
+
+def wait_until(condition, process=None):
+    deadline = time.monotonic() + 180
+    while not condition():
+        assert process is None or process.poll() is None, process.communicate()
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
