@@ -23,7 +23,7 @@ from asrs_gym.model.pricing import tariffs
 from asrs_gym.model.schedule import Pairs
 
 _VIEWS = 8
-_SCORES_PER_SOLVE = 10_000_000  # rollouts x n x n, which sets the default number of samples
+_SCORES_PER_SOLVE = 6_000_000  # rollouts x n x n, which sets the default number of samples
 
 
 @dataclass(frozen=True)

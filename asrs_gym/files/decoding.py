@@ -14,7 +14,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950", "cp1255", "cp1256")
+_ALPHABETS = ("cp1251", "cp1253", "cp1255")  # Cyrillic, Greek, Hebrew
+_KANA = re.compile("[\u3041-\u30ff]{2}")
+_RUN = re.compile(rb"[\x80-\xff]{3,}")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _BINARY = re.compile("[\x00-\x08]")
 
@@ -71,40 +73,48 @@ def decode(path: str | Path, data: bytes, encoding: str) -> str:
 
 
 def guess_code_page(path: str | Path, data: bytes) -> str:
-    """No file marks its Windows code page, so this says which one it takes."""
-    ascii_head = len(data) - len(data.lstrip(bytes(range(128))))
-    start = max(ascii_head - 100, 0)
+    """No file marks its Windows code page, so this says which one it takes, or asks."""
+    decode(path, data, "latin-1")  # refuses what is no text in any code page
+    start = max(len(data) - len(data.lstrip(bytes(range(128)))) - 100, 0)
     found = dict.fromkeys(_WORD.findall(data, start, start + 1_000_000))
-    words = [word for word in found if not word.isascii()]
-    sample = b" ".join(words[:500])
-    encoding = _other_script(sample) if _is_other_script(sample) else None
-    encoding = encoding or max(("cp1252", "cp1250"), key=lambda page: _letters(sample, page))
-    example = words[0][:40].decode(encoding, "replace")
+    words = [word for word in found if not word.isascii()][:500]
+    sample = b" ".join(words)
+    as_utf8 = sample.decode("utf-8", "replace")
+    if 2 * as_utf8.count("\ufffd") < sum(not character.isascii() for character in as_utf8):
+        return "utf-8"  # with a stray byte, whose row `decode` will name
+    if _KANA.search(sample.decode("cp932", "replace")):
+        encoding: str | None = "cp932"
+    elif 2 * sum(map(len, _RUN.findall(sample))) > sum(byte > 127 for byte in sample):
+        encoding = _other_alphabet(sample)  # accents stand alone; other scripts come in runs
+    else:
+        encoding = max(("cp1252", "cp1250"), key=lambda page: _letters(sample, page))
+    if encoding is None:
+        row = data.count(b"\n", 0, data.find(words[0])) + 1
+        raise InputError(
+            f"{path}, row {row}: not UTF-8, and its code page is unclear; name it with --encoding "
+            "(such as gbk, cp932, cp949 or cp950), or save the file as UTF-8"
+        )
     warn(
-        f"{path}: not UTF-8, so it is read as {encoding}, which gives {example!r}. If that is "
-        "wrong, name the code page with --encoding"
+        f"{path}: not UTF-8, so it is read as {encoding}, which gives "
+        f"{words[0][:40].decode(encoding, 'replace')!r}. If that is wrong, name the code page "
+        "with --encoding"
     )
     return encoding
 
 
-def _is_other_script(sample: bytes) -> bool:
-    """Accents stand alone among ASCII letters; the bytes of other scripts come in runs."""
-    foreign = sum(byte > 127 for byte in sample)
-    return 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) > foreign
-
-
-def _other_script(sample: bytes) -> str | None:
+def _other_alphabet(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
+    def spells_words(page: str) -> bool:
+        words = sample.decode(page, "replace").split()
+        good = sum(w.isalpha() and w in (w.lower(), w.upper(), w.title()) for w in words)
+        return good > 0.8 * len(words)
+
+    pages = list(filter(spells_words, _ALPHABETS))
     # Detection needs some length, and ties go to the earlier code page.
-    text = b" ".join([sample] * (1 + 400 // len(sample)))
-    matches = from_bytes(text, cp_isolation=list(_OTHER_SCRIPTS))
-    best = min(
-        matches,
-        key=lambda m: (round(m.chaos, 2), -round(m.coherence, 1), _OTHER_SCRIPTS.index(m.encoding)),
-        default=None,
-    )
-    return None if best is None else best.encoding
+    matches = from_bytes(b" ".join([sample] * (1 + 400 // len(sample))), cp_isolation=pages)
+    ranked = [(round(m.chaos, 2), -round(m.coherence, 1), m.encoding) for m in matches]
+    return min(ranked)[2] if pages and ranked else None
 
 
 def _letters(sample: bytes, encoding: str) -> int:

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from pathlib import Path
+from unicodedata import normalize
 
 from asrs_gym.errors import InputError, warn
-from asrs_gym.files.header import Column
+from asrs_gym.files.header import Column, plain
 from asrs_gym.files.numbers import number_parser, whole
 from asrs_gym.files.options import TableOptions
 from asrs_gym.files.table import read_table
@@ -41,7 +42,7 @@ def read_log(
     respelled: dict[str, str] = {}
 
     def spelling(sku: str) -> str:
-        if (first := spellings.setdefault(sku.casefold(), sku)) != sku:
+        if (first := spellings.setdefault(normalize("NFC", sku).casefold(), sku)) != sku:
             respelled[sku] = first
         return first
 
@@ -73,4 +74,6 @@ def _read_stock(path: str | Path, options: TableOptions | None) -> list[tuple[st
     for index, count in enumerate(counts):
         if not 0 <= count <= _MOST_PALLETS:
             raise table.error(index, f"pallets must be from 0 to {_MOST_PALLETS:,}, not {count:,}")
+        if plain(table.cells["sku"][index]) in ("total", "sum", "grandtotal", "subtotal"):
+            raise table.error(index, "this is a total, which would count twice; remove the row")
     return list(zip(parse_ids(table, "sku"), counts, strict=True))

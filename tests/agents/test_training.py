@@ -1,10 +1,10 @@
-import os
 import shutil
-import signal
+import subprocess
+import sys
 
 import numpy as np
 import pytest
-from helpers import ASRS, FIXTURES, PAPER_FILE, start, wait_until
+from helpers import FIXTURES, PAPER_FILE
 
 import asrs_gym
 from asrs_agents import train
@@ -35,19 +35,21 @@ def test_stock_algorithms_train_resume_and_load(asrs, tmp_path, algo):
     assert len(asrs("solve", PAPER_FILE, "--solver", tmp_path, "--json").json["cycles"]) == 15
 
 
-def test_a_killed_run_resumes_to_the_same_weights(asrs, tmp_path):
-    command = ["train", "--n", 10, "--steps", 400_000, "--threads", 1, "--out"]
+def test_a_killed_run_resumes_to_the_same_weights(tmp_path):
     killed, whole = tmp_path / "killed", tmp_path / "whole"
-
-    def steps():
-        return (killed / "weights.safetensors").exists() and read_weights(killed).record["steps"]
-
-    process = start(*ASRS, *command, killed)
-    wait_until(steps, process)
-    os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
-    assert steps() < 400_000
-    assert asrs(*command, killed).code == asrs(*command, whole).code == 0
+    code = f"""
+import os
+from asrs_agents.training import loop
+loop._CHECKPOINT_SECONDS = 0
+def kill(progress):
+    if progress > 0.4:
+        os.kill(os.getpid(), 9)
+loop.train("attention", r"{killed}", n=10, steps=60_000, threads=1, on_progress=kill)
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -9
+    assert read_weights(killed).record["steps"] == 25_600
+    for folder in (killed, whole):
+        train("attention", folder, n=10, steps=60_000, threads=1)
     np.testing.assert_equal(read_weights(killed).arrays, read_weights(whole).arrays)
     with pytest.raises(InputError, match="other settings: seed"):
         train("attention", killed, n=10, seed=1)
@@ -65,7 +67,7 @@ def test_the_live_policy_starts_as_tuned_and_its_run_is_a_policy(asrs, write, tm
 
 def test_a_run_of_format_1_still_opens_and_resumes(tmp_path, paper):
     run = shutil.copytree(FIXTURES / "run-v1", tmp_path / "run")
-    assert asrs_gym.solve(paper, run).total_time == pytest.approx(0, abs=0.01)
+    assert asrs_gym.solve(paper, run).total_time == pytest.approx(929.23, abs=0.01)
     before = read_weights(run).record
     after = train("ppo", run, steps=before["steps"] + 1, n=5, threads=1)
     assert after["curve"][:-1] == before["curve"] and after["curve"][-1][2] < before["curve"][0][2]

@@ -82,13 +82,36 @@ def test_forms(write, form):
 
 @pytest.mark.parametrize(
     ("name", "code_page"),
-    [("Müller", "cp1252"), ("Łódź", "cp1250"), ("Паллета", "cp1251"), ("αποθήκη", "cp1253")],
+    [
+        ("Müller", "cp1252"),
+        ("Łódź", "cp1250"),
+        ("Паллета", "cp1251"),
+        ("αποθήκη", "cp1253"),
+        ("パレット倉庫", "cp932"),
+    ],
 )
 def test_a_code_page_is_found_and_named(write, name, code_page):
     path = write(CLEAN.replace("Müller", name).encode(code_page))
     with pytest.warns(InputWarning, match=f"read as {code_page}.*{name}"):
         assert read_requests(path).retrievals[0].id == name
     assert read_requests(path, options=TableOptions(encoding=code_page)).retrievals[0].id == name
+
+
+def test_an_unclear_code_page_and_a_stray_byte_are_refused(write):
+    path = write(CLEAN.replace("Müller", "托盘仓库").encode("gbk"))
+    with pytest.raises(InputError, match=r"row 3: .*--encoding"):
+        read_requests(path)
+    assert read_requests(path, options=TableOptions(encoding="gbk")).retrievals[0].id == "托盘仓库"
+    with pytest.raises(InputError, match="row 2: this is not utf-8"):
+        read_requests(write(CLEAN.replace("Müller", "Müßig").encode().replace(b"007", b"\xe9")))
+
+
+def test_a_stock_file_has_no_total_and_spells_skus_as_the_log_does(write):
+    log = write("time,type,sku\n0,out,Ka\u0308se\n")
+    with pytest.raises(InputError, match="row 3: this is a total"):
+        read_log(log, write("sku,pallets\nKäse,2\nTotal,2\n", "stock.csv"))
+    with pytest.warns(InputWarning, match="are one"):
+        assert read_log(log, write("sku,pallets\nKäse,2\n", "stock.csv")).sku_names == ("Käse",)
 
 
 def workbook(*sheets):

@@ -15,16 +15,18 @@ class Turnover(OldestFirst):
     """The faster a SKU has turned over, the cheaper its lanes. Lanes hold one SKU where they can.
 
     `detour` is how far from its zone a pallet goes to join its own SKU, as a share of all lanes.
-    It goes half as far for an empty lane.
+    It goes half as far for an empty lane. `spread` widens the zones, so that each keeps some room:
+    in zones packed tight, a blocking load has a long way to go.
     """
 
-    detour: float = 0.1
-    spread: float = 1.0
+    detour: float = 0.15
+    spread: float = 1.2
 
     name = "turnover"
 
     def __post_init__(self) -> None:
         check_number("detour", self.detour)
+        check_number("spread", self.spread)
 
     def choose_lane(self, aisle: Aisle, retrieval: int | None, rng: np.random.Generator) -> int:
         sku, turnover, stock = aisle.conveyor["sku"].item(0), aisle.turnover(), aisle.skus["stock"]

@@ -1,0 +1,85 @@
+"""Our side of the benchmarks. `python workloads.py NAME SIZE` measures one in a fresh process."""
+
+import json
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from measure import peak_megabytes, seconds
+
+import asrs_gym
+
+
+def legal_actions(n: int, episodes: int) -> np.ndarray:
+    storages, retrievals = np.random.default_rng(0).random((2, n, episodes)).argsort(1)
+    return storages * n + retrievals
+
+
+def step_seconds(env: Any, actions: list[int]) -> float:
+    """The mean time of a step, with its share of the resets."""
+
+    def run() -> None:
+        env.reset(seed=0)
+        for action in actions:
+            if env.step(action)[2]:
+                env.reset()
+
+    return seconds(run) / len(actions)
+
+
+def single(n: int) -> float:
+    actions = legal_actions(n, 20_000 // n).T.ravel().tolist()
+    return step_seconds(gym.make("DoubleDeepASRS-v0", n_requests=n), actions)
+
+
+def vector(episodes: int, n: int = 50) -> float:
+    """Seconds for one episode's step. Masks come with every step, and resets with every n-th."""
+    envs = gym.make_vec("DoubleDeepASRS-v0", episodes, n_requests=n, autoreset_mode="SameStep")
+    envs.reset(seed=0)
+    actions = list(legal_actions(n, episodes)) * max(1, 10_240 // episodes * 50 // n)
+
+    def run() -> None:
+        for step in actions:
+            envs.step(step)
+
+    return seconds(run, repeats=8 if episodes * n <= 51_200 else 2) / (len(actions) * episodes)
+
+
+def live_step(columns: int) -> float:
+    """Replays the actions of a rule, so that only the environment is timed."""
+    env: Any = gym.make("DoubleDeepASRSLive-v0", warehouse=asrs_gym.Warehouse(columns=columns))
+    env.reset(seed=0)
+    policy, rng, actions, ended = asrs_gym.as_policy("tuned"), np.random.default_rng(0), [], False
+    while not ended and len(actions) < 10_000:
+        actions.append(env.action_of(policy(env.aisle, rng)))
+        ended = env.step(actions[-1])[2]
+    return step_seconds(env, actions)
+
+
+def live_run(requests: int) -> float:
+    generator = asrs_gym.DemandGenerator(turnovers=requests / 2 / 4080)
+    demand = generator.draw(np.random.default_rng(0))
+    return seconds(lambda: asrs_gym.simulate(demand, ["tuned"]), repeats=1)
+
+
+def solver(name: str, iterations: int = 500) -> Callable[[int], float]:
+    def runtime(n: int) -> float:
+        instance, stop = asrs_gym.random_instance(n, 0), asrs_gym.Stop(iterations=iterations)
+        return min(asrs_gym.solve(instance, name, stop=stop).runtime for _ in range(2))
+
+    return runtime
+
+
+WORKLOADS: dict[str, Callable[[int], float]] = {
+    "single": single,
+    "vector": vector,
+    "vector-n": lambda n: vector(64, n),
+    "live-step": live_step,
+    "live-run": live_run,
+    **{name: solver(name, 20) for name in ("ga", "pso", "woa", "iwoa-dp", "greedy", "exact")},
+}
+
+if __name__ == "__main__":
+    print(json.dumps([WORKLOADS[sys.argv[1]](int(sys.argv[2])), peak_megabytes()]))

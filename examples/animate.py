@@ -1,0 +1,21 @@
+"""Animate the optimal schedule of the paper's example: python examples/animate.py [FILE.gif]"""
+
+import sys
+
+import gymnasium as gym
+from PIL import Image  # comes with Matplotlib
+
+import asrs_gym
+
+path = sys.argv[1] if len(sys.argv) > 1 else "crane.gif"
+instance = asrs_gym.paper_instance()
+env = gym.make("DoubleDeepASRS-v0", instance=instance, render_mode="rgb_array")
+env.reset()
+frames = [env.render()]
+for storage, retrieval in asrs_gym.solve(instance, "exact").pairs:
+    env.step(storage * instance.n + retrieval)
+    frames.append(env.render())
+
+first, *rest = (Image.fromarray(frame).resize((600, 480)).quantize(64) for frame in frames)
+first.save(path, save_all=True, append_images=rest, duration=700, loop=0, optimize=True)
+print(f"Wrote {path}")
