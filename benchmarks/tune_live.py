@@ -41,7 +41,7 @@ def main() -> None:
     log = args.log and asrs_gym.read_log(args.log, args.stock).until(args.until_day * 86_400)
     before = json.loads(args.start.read_text()) if args.start else {"weights": {}, "searches": []}
     point = np.array(Weights(**before["weights"])) / STEPS
-    validation = draw_scenarios(stream("validation", 0), None, log)[1:4]
+    validation = draw_scenarios(stream("validation", 0), None, log)
     momentum, size = np.zeros_like(point), 0.0
     started = time.perf_counter()
     for update in range(args.updates + 1):

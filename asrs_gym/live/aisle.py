@@ -17,7 +17,15 @@ LATENESS_PRICE = 5.0  # of one request being an hour late, in typical dual comma
 
 # The counts of a SKU's requests fade by half over so many requests of their kind, in units of the
 # aisle's capacity. Counting requests, not hours, keeps nights and weekends from erasing the past.
-HALF_LIVES = {"recent": 0.05, "medium": 0.3, "long": 2.0, "inflow": 0.05}
+HALF_LIVES = {
+    "recent": 0.05,  # its retrievals
+    "medium": 0.3,
+    "long": 2.0,
+    "inflow": 0.05,  # its storages
+    "long_inflow": 2.0,
+    "in_stock": 2.0,  # the retrievals of any SKU that found it in stock
+    "occupancy": 0.3,  # its stock, added up at every retrieval of any SKU
+}
 
 
 def record_type(whole: str, real: str = "") -> np.dtype[np.void]:

@@ -1,15 +1,15 @@
-"""Trains the live policy by evolution strategies, starting as an exact copy of `tuned`.
+"""Trains the live policy, which starts as an exact copy of `tuned`.
 
-A slot's cost comes due hundreds of cycles later. Comparing whole runs needs no credit for single
-decisions, and so is not misled by that.
+A slot's cost comes due hundreds of cycles later. So the first step learns from every pallet how
+long it stayed, and the rest are evolution strategies, which compare whole runs and need no credit
+for single decisions.
 """
-
-from typing import Any
 
 import numpy as np
 import torch
 
-from asrs_agents.live.network import HIDDEN, INPUTS, act
+from asrs_agents.live.network import SHAPES, SITUATION, Layers, act
+from asrs_agents.live.stays import collect, fit_stays
 from asrs_agents.training.settings import Advance, Settings
 from asrs_baselines.live.tuned import decide
 from asrs_baselines.live.tuning import Scenario, draw_scenarios, estimate_gradient
@@ -17,61 +17,67 @@ from asrs_baselines.live.weights import SEARCH_STEPS, tuned_weights
 from asrs_gym.arrays import Floats
 from asrs_gym.seeds import stream
 
-_RATE = 0.25  # in search steps
-
-
-class Layers(torch.nn.Module):
-    """Holds the parameters, so that they are stepped and saved like any other network's."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        second = np.zeros((HIDDEN + 1, len(SEARCH_STEPS)))
-        second[-1] = tuned_weights()
-        self.first = torch.nn.Parameter(torch.eye(HIDDEN, INPUTS + 1, dtype=torch.float64))
-        self.second = torch.nn.Parameter(torch.tensor(second))
+_RATE = 0.3  # in search steps
 
 
 class LiveLearner:
-    yardstick = "tuned, in energy and lateness"
+    yardstick = "tuned"
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self.network = Layers()
-        self.optimizer = torch.optim.SGD(self.network.parameters(), momentum=0.7, dampening=0.7)
-        steps = np.outer([0.6] * HIDDEN + [0.5], SEARCH_STEPS)
-        self._steps = np.concatenate([np.full(HIDDEN * (INPUTS + 1), 0.1), steps.ravel()])
-        rng = stream("validation", 0)
-        self._validation = draw_scenarios(rng, settings.warehouse, settings.log)
         tuned = np.array(tuned_weights(), float)
+        layers = Layers(*map(np.zeros, SHAPES.values()))
+        layers.stay_hidden[:] = stream("training", settings.seed).normal(
+            0, 0.3, SHAPES["stay_hidden"]
+        )
+        layers.weights[-1] = tuned
+        # As torch's parameters, they are stepped and saved like those of any other network.
+        self.network = torch.nn.ParameterDict(
+            [(name, torch.tensor(layer)) for name, layer in layers._asdict().items()]
+        )
+        self.optimizer = torch.optim.SGD(self.network.parameters(), momentum=0.7, dampening=0.7)
+        # The search leaves the stay network's hidden layer as the regression made it.
+        self._steps = Layers(
+            np.zeros(SHAPES["stay_hidden"]),
+            np.full(SHAPES["stay_out"], 0.02),
+            np.outer([0.8] * SITUATION + [0.6], SEARCH_STEPS),
+        )
+        self._validation = draw_scenarios(stream("validation", 0), settings.warehouse, settings.log)
         self._tuned = [scenario.loss(decide, tuned)[0] for scenario in self._validation]
 
     def advance(self, steps_done: int, progress: float) -> Advance:
         settings = self._settings
         rng = stream("training", settings.seed, steps_done)
         scenarios = draw_scenarios(rng, settings.warehouse, settings.log)
-        threads = torch.get_num_threads()
-        gradient, commands = estimate_gradient(self._loss, self._point(), scenarios, rng, threads)
+        if not steps_done:
+            groups = [collect(scenario, rng) for scenario in scenarios]
+            hidden, out, _ = self.network.values()
+            error = fit_stays(hidden, out, groups, int(rng.integers(2**31)))
+            return Advance(sum(len(s.demand) for s in scenarios), {"train/stay_error": error})
+        centre, threads = np.zeros(sum(step.size for step in self._steps)), torch.get_num_threads()
+        gradient, commands = estimate_gradient(self._loss, centre, scenarios, rng, threads)
         size = float(np.sqrt(np.mean(gradient**2)))
-        direction = self._layers(gradient / max(size, 1e-12))
-        for parameter, own in zip(self.network.parameters(), direction, strict=True):
+        direction = self._scaled(gradient / max(size, 1e-12))
+        for parameter, own in zip(self.network.values(), direction, strict=True):
             parameter.grad = torch.tensor(own)
         self.optimizer.param_groups[0]["lr"] = _RATE * (1 - progress)
         self.optimizer.step()
         return Advance(commands, {"train/gradient_size": size})
 
     def validate(self) -> float:
-        losses = [self._loss(scenario, self._point())[0] for scenario in self._validation]
+        """In energy and priced lateness together."""
+        losses = [scenario.loss(act, self._layers())[0] for scenario in self._validation]
         return float(np.expm1(np.subtract(losses, self._tuned)).mean())
 
-    def _point(self) -> Floats:
-        """The parameters in units of their search steps."""
-        values = [parameter.detach().numpy().ravel() for parameter in self.network.parameters()]
-        point: Floats = np.concatenate(values) / self._steps
-        return point
+    def _layers(self) -> Layers:
+        return Layers(*(parameter.detach().numpy() for parameter in self.network.values()))
 
-    def _layers(self, point: Floats) -> tuple[Any, Any]:
-        first, second = np.split(point * self._steps, [HIDDEN * (INPUTS + 1)])
-        return first.reshape(HIDDEN, -1), second.reshape(HIDDEN + 1, -1)
+    def _scaled(self, offset: Floats) -> list[Floats]:
+        """Turn a flat vector in search steps into a change of each layer."""
+        parts = np.split(offset, np.cumsum([step.size for step in self._steps[:-1]]))
+        return [
+            step * part.reshape(step.shape) for step, part in zip(self._steps, parts, strict=True)
+        ]
 
-    def _loss(self, scenario: Scenario, point: Floats) -> tuple[float, int]:
-        return scenario.loss(act, *self._layers(point))
+    def _loss(self, scenario: Scenario, offset: Floats) -> tuple[float, int]:
+        return scenario.loss(act, Layers(*map(np.add, self._layers(), self._scaled(offset))))

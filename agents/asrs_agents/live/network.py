@@ -1,57 +1,72 @@
-"""A small network that sets the blend's weights anew for every decision.
+"""Two small networks around the blend: one predicts stays, and one sets the blend's weights.
 
-Its inputs are quantities that the blend uses too. None depends on the rack's size or on how many
+Their inputs are quantities that the blend uses too. None depends on the rack's size or on how many
 SKUs there are.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from asrs_baselines.live.blend import Prices
-from asrs_baselines.live.tuned import decide
+from asrs_baselines.live.stays import log_stays, retrieval_gaps, stay_signs
+from asrs_baselines.live.tuned import choose
+from asrs_baselines.live.weights import STAY_SIGNS, W
 from asrs_gym.arrays import Floats
 from asrs_gym.jit import kernel
 from asrs_gym.live.aisle import State
 
-INPUTS = 9
-HIDDEN = 9
+STAY_UNITS = 16
+SITUATION = 6
+
+
+class Layers(NamedTuple):
+    """The last row of each is its bias."""
+
+    stay_hidden: Floats
+    stay_out: Floats
+    weights: Floats
+
+
+SHAPES = {
+    "stay_hidden": (STAY_SIGNS + 1, STAY_UNITS),
+    "stay_out": (STAY_UNITS + 1, 1),
+    "weights": (SITUATION + 1, len(W)),
+}
 
 
 @kernel
-def situation(state: State, prices: Prices) -> Floats:
-    """The aisle and the first storage, as numbers of about -1 to 1."""
+def act(state: State, prices: Prices, layers: Layers) -> tuple[int, int]:
+    usual = layers.weights[-1]
+    gaps = retrieval_gaps(state, usual)
+    signs = stay_signs(state, gaps)
+    corrections = np.empty(len(signs))
+    for k in range(len(signs)):
+        hidden = _squash(_affine(signs[k], layers.stay_hidden))
+        corrections[k] = _affine(hidden, layers.stay_out)[0]
+
     status = state.status[0]
-    inputs = np.zeros(INPUTS)
-    inputs[0] = 6 * (status.pallets / prices.positions - 0.75)
-    inputs[1] = 0.7 * np.log((status.storages + 2) / 14)
-    inputs[2] = 0.7 * np.log((status.retrievals + 2) / 14)
-    if status.can_store:
-        own, first = state.skus[state.conveyor[0].sku], state.conveyor[0]
-        recent = medium = long = 1.0
-        for history in state.skus[: status.skus]:
-            recent += history.recent
-            medium += history.medium
-            long += history.long
-        share = (own.long + 0.5) / long
-        inputs[3] = np.log(share * (status.pallets + 1) / (own.stock + 1))  # its turnover
-        inputs[4] = 0.7 * np.log((own.stock + 1) / 40)
-        # Whether it has been asked for, and been arriving, more than it usually is.
-        inputs[5] = 1.5 * np.log((own.recent + 2) / (share * recent + 2))
-        inputs[6] = 2.0 * np.log((own.medium + 2) / (share * medium + 2))
-        inputs[7] = 0.7 * np.log((own.inflow + 1) / (share * recent + 2))
-        inputs[8] = 3 * ((status.time - first.arrival) / max(first.due - first.arrival, 1.0) - 0.3)
-    return inputs
+    situation = np.zeros(SITUATION)
+    situation[0] = 8 * (status.pallets / prices.positions - 0.8)
+    situation[1] = np.log((status.storages + 2) / 18)
+    situation[2] = np.log((status.retrievals + 2) / 18)
+    if len(signs):  # the first storage's stay, the pallets ahead of it, and its SKU's inflow
+        situation[3] = log_stays(signs[:1], usual)[0] + corrections[0]
+        situation[4], situation[5] = signs[0, 1], signs[0, 5]
+    w = _affine(_squash(situation), layers.weights)
+    return choose(state, prices, w, gaps, log_stays(signs, w) + corrections)
 
 
 @kernel
-def act(state: State, prices: Prices, first: Floats, second: Floats) -> tuple[int, int]:
-    """`first` is (HIDDEN, INPUTS + 1) and `second` (HIDDEN + 1, weights). Biases come last."""
-    inputs = situation(state, prices)
-    w = second[HIDDEN].copy()
-    for h in range(HIDDEN):
-        total = first[h, INPUTS]
-        for k in range(INPUTS):
-            total += first[h, k] * inputs[k]
-        activation = total / np.sqrt(1 + total * total)
-        for k in range(len(w)):
-            w[k] += activation * second[h, k]
-    return decide(state, prices, w)
+def _affine(inputs: Floats, layer: Floats) -> Floats:
+    outputs: Floats = layer[-1].copy()
+    for row in range(len(inputs)):
+        for column in range(len(outputs)):
+            outputs[column] += inputs[row] * layer[row, column]
+    return outputs
+
+
+@kernel
+def _squash(values: Floats) -> Floats:
+    """Shaped like tanh, and quicker."""
+    return values / np.sqrt(1 + values * values)

@@ -4,11 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from asrs_agents.live.network import HIDDEN, INPUTS, act
+from asrs_agents.live.network import SHAPES, Layers, act
 from asrs_agents.weights_file import read_weights, weights_of
 from asrs_baselines.live.blend import prices_of
 from asrs_baselines.live.tuned import command_of
-from asrs_baselines.live.weights import Weights
 from asrs_gym import Aisle, Command, InputError
 
 
@@ -19,14 +18,13 @@ class Learned:
 
     def __init__(self, weights: str | Path | None = None) -> None:
         arrays = weights_of("learned", weights).arrays
-        shapes = {"first": (HIDDEN, INPUTS + 1), "second": (HIDDEN + 1, len(Weights._fields))}
-        for name, shape in shapes.items():  # compiled code does not check its indices
+        for name, shape in SHAPES.items():  # compiled code does not check its indices
             if name not in arrays or arrays[name].shape != shape:
                 raise InputError(f"{weights}: the weights do not fit the network: {name}")
-        self._layers = tuple(np.ascontiguousarray(arrays[name], float) for name in shapes)
+        self._layers = Layers(*(np.array(arrays[name], float) for name in SHAPES))
 
     def __call__(self, aisle: Aisle, rng: np.random.Generator) -> Command:
-        return command_of(*act(aisle.state, prices_of(aisle.lanes), *self._layers))
+        return command_of(*act(aisle.state, prices_of(aisle.lanes), self._layers))
 
 
 def load_policy(folder: Path) -> Learned:

@@ -100,15 +100,20 @@ def _arrive(state: State, queues: Queues) -> None:
         status.storages += 1
         for sku in range(status.skus):
             skus[sku].inflow = skus[sku].inflow * counters.inflow + tiny
+            skus[sku].long_inflow = skus[sku].long_inflow * counters.long_inflow + tiny
         own.inflow += 1
+        own.long_inflow += 1
         return
     status.retrievals += 1
     recent, medium, long = counters.recent, counters.medium, counters.long
+    in_stock, occupancy = counters.in_stock, counters.occupancy
     for sku in range(status.skus):
         history = skus[sku]
         history.recent = history.recent * recent + tiny
         history.medium = history.medium * medium + tiny
         history.long = history.long * long + tiny
+        history.in_stock = history.in_stock * in_stock + (history.stock > 0) + tiny
+        history.occupancy = history.occupancy * occupancy + history.stock + tiny
     own.recent += 1
     own.medium += 1
     own.long += 1

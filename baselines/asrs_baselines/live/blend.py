@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asrs_baselines.live.stays import FASTER, STAY
 from asrs_baselines.live.weights import RETRIEVAL_TERMS, W
 from asrs_gym.arrays import Floats, Ints
 from asrs_gym.jit import kernel
@@ -37,13 +36,13 @@ def prices_of(lanes: Lanes) -> Prices:
 
 
 @kernel
-def zone_costs(state: State, prices: Prices, stays: Floats, w: Floats) -> Floats:
+def zone_costs(state: State, prices: Prices, faster: Floats, w: Floats) -> Floats:
     """The cost of the lanes in which each storage belongs: behind all faster pallets."""
     fill = (state.status[0].pallets + 1) / prices.positions
     scale = w[W.zone_scale] * fill ** -w[W.zone_fill]
-    zones = np.empty(stays.shape[1])
+    zones = np.empty(len(faster))
     for k in range(len(zones)):
-        share = scale * (stays[FASTER, k] / prices.positions + 1e-9) ** w[W.zone_power]
+        share = scale * (faster[k] / prices.positions + 1e-9) ** w[W.zone_power]
         rank = min(max(share + w[W.zone_shift], 0.0), 0.9999)
         zones[k] = prices.sorted_cost[int(rank * len(prices.cost))]
     return zones
@@ -54,7 +53,7 @@ def score_lanes(
     state: State, prices: Prices, gaps: Floats, stays: Floats, zones: Floats, w: Floats
 ) -> Floats:
     """How badly each open lane suits the first storage."""
-    sku, stay, zone = state.conveyor[0].sku, stays[STAY, 0], zones[0]
+    sku, stay, zone = state.conveyor[0].sku, stays[0], zones[0]
     slow, inflow = stay / (stay + prices.positions), state.skus[sku].inflow
     too_far, too_near = w[W.too_far], w[W.too_near] + w[W.too_near_if_slow] * slow
     empty = w[W.empty_lane] + w[W.empty_lane_if_slow] * slow

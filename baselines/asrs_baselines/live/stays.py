@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from asrs_baselines.live.weights import W
+from asrs_baselines.live.weights import STAY_SIGNS, W
 from asrs_gym.arrays import Floats
 from asrs_gym.jit import kernel
 from asrs_gym.live.aisle import CONVEYOR_SHOWN, State
-
-STAY, FASTER = 0, 1
-_TYPICAL_STOCK = 30  # pallets of a SKU for which `stock_power` changes nothing
 
 
 @kernel
@@ -31,24 +28,61 @@ def retrieval_gaps(state: State, w: Floats) -> Floats:
 
 
 @kernel
-def conveyor_stays(state: State, gaps: Floats, w: Floats) -> Floats:
-    """For each storage shown: its STAY, and the pallets in stock that turn over FASTER."""
+def stay_signs(state: State, gaps: Floats) -> Floats:
+    """For each storage shown, what the past says of its stay. `Weights` names the columns.
+
+    The first is the plain estimate. The others are logs of ratios, and most are near 0 for as long
+    as demand is steady.
+    """
     status = state.status[0]
-    count = status.shown_storages if status.can_store else 0
-    stays = np.zeros((2, CONVEYOR_SHOWN))
-    sharp = np.ones(CONVEYOR_SHOWN)
-    for k in range(count):
+    recent = medium = long = inflow = long_inflow = 1.0
+    for history in state.skus[: status.skus]:
+        recent += history.recent
+        medium += history.medium
+        long += history.long
+        inflow += history.inflow
+        long_inflow += history.long_inflow
+    pallets = status.pallets + 1.0
+    signs = np.empty((status.shown_storages if status.can_store else 0, STAY_SIGNS))
+    for k in range(len(signs)):
         sku = state.conveyor[k].sku
-        history = state.skus[sku]
-        ahead = history.stock - history.wanted
+        own = state.skus[sku]
+        ahead = own.stock - own.wanted
         for earlier in range(k):
             ahead += state.conveyor[earlier].sku == sku
-        turn = _TYPICAL_STOCK * ((max(ahead, 0) + 1) / _TYPICAL_STOCK) ** w[W.stock_power]
-        stays[STAY, k] = turn * gaps[sku] * (1 + history.inflow) ** w[W.inflow]
-        sharp[k] = stays[STAY, k] ** 4  # a soft step, since both stays are only estimates
+        turn, share = max(ahead, 0) + 1.0, (own.long + 1) / long
+        # By Little's law, the mean stay in the aisle is its number of pallets.
+        signs[k, 0] = turn * gaps[sku] / pallets
+        signs[k, 1] = turn / 30
+        signs[k, 2] = (own.occupancy + pallets) / ((own.medium + 1) * pallets)
+        signs[k, 3] = (own.in_stock + 100) / (long + 100)
+        signs[k, 4] = (own.long_inflow + 5) / (share * long_inflow + 5)
+        signs[k, 5] = (own.inflow + 3) / (share * inflow + 3)
+        signs[k, 6] = (own.recent + 3) / (share * recent + 3)
+        signs[k, 7] = (own.medium + 3) / (share * medium + 3)
+        signs[k, 8] = (turn + 2) / (own.occupancy / medium + 3)
+    return np.log(signs)
+
+
+@kernel
+def log_stays(signs: Floats, w: Floats) -> Floats:
+    """The log of each storage's stay over the aisle's mean."""
+    logs = np.zeros(len(signs))
+    for k in range(len(signs)):
+        for sign in range(STAY_SIGNS):
+            logs[k] += signs[k, sign] * w[W.plain_stay + sign]
+    return logs
+
+
+@kernel
+def faster_pallets(state: State, gaps: Floats, stays: Floats) -> Floats:
+    """For each stay, the pallets in stock that turn over faster."""
+    sharp = np.ones(CONVEYOR_SHOWN)
+    sharp[: len(stays)] = stays**4  # a soft step, since both stays are only estimates
+    faster = np.zeros(CONVEYOR_SHOWN)
     for sku in range(len(gaps)):
         stock = float(state.skus[sku].stock)
         other = (stock * gaps[sku]) ** 4
         for k in range(CONVEYOR_SHOWN):
-            stays[FASTER, k] += stock * sharp[k] / (sharp[k] + other)
-    return stays[:, :count]
+            faster[k] += stock * sharp[k] / (sharp[k] + other)
+    return faster[: len(stays)]

@@ -14,7 +14,7 @@ from asrs_baselines.live.blend import (
     score_lanes,
     zone_costs,
 )
-from asrs_baselines.live.stays import conveyor_stays, retrieval_gaps
+from asrs_baselines.live.stays import faster_pallets, log_stays, retrieval_gaps, stay_signs
 from asrs_baselines.live.weights import RETRIEVAL_TERMS, W, Weights, tuned_weights
 from asrs_gym import Aisle, Command
 from asrs_gym.arrays import Floats
@@ -39,7 +39,8 @@ class Tuned:
 
     def choose_lane(self, aisle: Aisle, retrieval: int | None, rng: np.random.Generator) -> int:
         state, prices, w = aisle.state, prices_of(aisle.lanes), self._array
-        scores, _ = _survey(state, prices, w)
+        gaps = retrieval_gaps(state, w)
+        scores, _ = _survey(state, prices, w, gaps, log_stays(stay_signs(state, gaps), w))
         return best_lane(state, prices, scores, NONE if retrieval is None else retrieval, w)[0]
 
 
@@ -48,24 +49,32 @@ def command_of(lane: int, retrieval: int) -> Command:
 
 
 @kernel
-def _survey(state: State, prices: Prices, w: Floats) -> tuple[Floats, Floats]:
+def _survey(
+    state: State, prices: Prices, w: Floats, gaps: Floats, logs: Floats
+) -> tuple[Floats, Floats]:
     """The scores of the open lanes, and the zones of the storages."""
     if not state.status[0].can_store:
         return np.empty(0), np.empty(0)
-    gaps = retrieval_gaps(state, w)
-    stays = conveyor_stays(state, gaps, w)
-    zones = zone_costs(state, prices, stays, w)
+    stays = (state.status[0].pallets + 1) * np.exp(logs)
+    zones = zone_costs(state, prices, faster_pallets(state, gaps, stays), w)
     return score_lanes(state, prices, gaps, stays, zones, w), zones
 
 
 @kernel
 def decide(state: State, prices: Prices, w: Floats) -> tuple[int, int]:
+    gaps = retrieval_gaps(state, w)
+    return choose(state, prices, w, gaps, log_stays(stay_signs(state, gaps), w))
+
+
+@kernel
+def choose(state: State, prices: Prices, w: Floats, gaps: Floats, logs: Floats) -> tuple[int, int]:
+    """The lane and the retrieval, or NONE for either, given the storages' `log_stays`."""
     status = state.status[0]
     urge = pressure(state, prices, w)
     may_wait = urge < 0 and status.time < status.first_due
     if may_wait and not (status.can_store and status.shown_retrievals):
         return NONE, NONE
-    scores, zones = _survey(state, prices, w)
+    scores, zones = _survey(state, prices, w, gaps, logs)
     if not status.shown_retrievals:
         return best_lane(state, prices, scores, NONE, w)[0], NONE
     terms = np.empty(RETRIEVAL_TERMS)

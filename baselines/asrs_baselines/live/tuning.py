@@ -45,7 +45,7 @@ class Scenario:
 def draw_scenarios(
     rng: np.random.Generator, warehouse: Warehouse | None, log: Demand | None
 ) -> list[Scenario]:
-    """The default demand, some other demand in a smaller rack, and the log if there is one."""
+    """The default demand, some other demand, the default at half its scale, and any log."""
 
     def generated(warehouse: Warehouse | None, **options: Any) -> Scenario:
         generator = DemandGenerator(turnovers=_WARM_UP + _MEASURED, **options)
@@ -62,7 +62,10 @@ def draw_scenarios(
         load=rng.uniform(0.4, 0.9),
         burst=rng.uniform(1, 2),
     )
-    scenarios = [generated(warehouse), generated(warehouse), other]
+    # Half the lanes and SKUs in a rack of the same size behave alike, for a third of the work.
+    half = Warehouse(columns=28, tiers=21, bin_width_m=1.64, bin_height_m=1.88)
+    similar = [generated(warehouse or half, skus=100) for _ in range(3)]
+    scenarios = [generated(warehouse), other, *similar]
     if log is not None:
         start = log.time_after(0.25)  # by then, most of the initial stock has left
         scenarios += [

@@ -26,8 +26,15 @@ class Weights(NamedTuple):
     recent: float = -2.0  # log-weights of the rate estimates, against the long one
     medium: float = -1.0
     prior: float = 0.0  # log of the retrievals imagined for every SKU
-    stock_power: float = 1.0  # of the pallets that leave before this one
-    inflow: float = 0.0  # a SKU that is streaming in stays longer or shorter
+    plain_stay: float = 1.0  # powers, from here on: of the pallets ahead over the SKU's rate
+    turn: float = 0.0  # of the pallets that leave before this one
+    past_stay: float = 0.0  # of the SKU's mean stay of late
+    in_stock: float = 0.0  # of the share of the time that it was in stock
+    surplus: float = 0.0  # of its storages over its retrievals
+    inflow: float = 0.0  # of its recent storages over the usual
+    recent_trend: float = 0.0  # of its recent retrievals over the usual
+    medium_trend: float = 0.0
+    stock_trend: float = 0.0  # of its stock over the usual
     # The zone for that stay
     zone_scale: float = 1.1
     zone_power: float = 1.0
@@ -64,6 +71,7 @@ class Weights(NamedTuple):
 # The index of each weight in an array. Numba treats this tuple as a constant.
 W: Any = Weights._make(range(len(Weights._fields)))
 RETRIEVAL_TERMS: int = W.recent
+STAY_SIGNS: int = W.zone_scale - W.plain_stay
 
 
 @cache
@@ -89,8 +97,15 @@ SEARCH_STEPS = Weights(
     recent=0.3,
     medium=0.3,
     prior=0.4,
-    stock_power=0.05,
-    inflow=0.025,
+    plain_stay=0.04,
+    turn=0.04,
+    past_stay=0.04,
+    in_stock=0.08,
+    surplus=0.08,
+    inflow=0.05,
+    recent_trend=0.06,
+    medium_trend=0.08,
+    stock_trend=0.06,
     zone_scale=0.02,
     zone_power=0.03,
     zone_shift=0.006,
