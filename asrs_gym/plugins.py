@@ -1,5 +1,6 @@
 """Finds solvers, live policies and commands through entry points."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from functools import cache
@@ -40,7 +41,7 @@ def available(
     kind: Kind, wanted: Mapping[str, Any] | Iterable[Any], make: Callable[[Any], T]
 ) -> dict[str, T]:
     """Make several solvers or policies, by name. One note covers all that lack their extra."""
-    items = [wanted] if isinstance(wanted, str | Path) else wanted
+    items = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
     named = items.items() if isinstance(items, Mapping) else [(name_of(i), i) for i in items]
     made: dict[str, T] = {}
     missing: dict[str, MissingExtraError] = {}
@@ -62,9 +63,13 @@ def _load(kind: Kind, name: str | Path) -> Any:
     known = registered(_GROUPS[kind])
     with needs_extra(f"the {kind} {str(name)!r}"):
         if isinstance(name, str) and name in known:
+            if Path(name).is_dir():
+                warn(
+                    f"{name!r} is the built-in {kind}; for the folder of that name, write ./{name}"
+                )
             return known[name].load()
-        if str(name) and Path(name).is_dir():
-            return registered("asrs_gym.loaders")[kind].load()(Path(name))
+        if os.path.isdir(folder := os.path.expanduser(name)):  # noqa: PTH111, PTH112 (these never raise)
+            return registered("asrs_gym.loaders")[kind].load()(Path(folder))
     close = get_close_matches(str(name).lower(), known, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise InputError(

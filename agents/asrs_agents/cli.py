@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from asrs_agents.training.settings import ALGOS, STOCK_ALGOS, STOCK_REQUESTS
-from asrs_gym import InputError, TableOptions
-from asrs_gym.cli.options import Json, Seed, StockFile, WarehouseFile, log_from, warehouse_from
+from asrs_gym import InputError
+from asrs_gym.cli import options
 from asrs_gym.cli.terminal import note, print_json, progress_bar, say
 from asrs_gym.errors import needs_extra
 
@@ -26,25 +26,31 @@ def train(
     log: Annotated[
         Path | None, typer.Option(metavar="FILE", help="For 'learned': also train on this log.")
     ] = None,
-    stock: StockFile = None,
+    stock: options.StockFile = None,
     until_day: Annotated[
         float | None, typer.Option(metavar="D", help="Hold the log out from this day on.")
     ] = None,
     device: Annotated[str, typer.Option(help="cpu, cuda, mps or auto.")] = "cpu",
     threads: Annotated[int | None, typer.Option(help="CPU threads.", show_default="all")] = None,
-    seed: Seed = 0,
-    warehouse: WarehouseFile = None,
-    as_json: Json = False,
+    seed: options.Seed = 0,
+    warehouse: options.WarehouseFile = None,
+    as_json: options.Json = False,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    sheet: options.Sheet = None,
+    stock_sheet: options.StockSheet = None,
 ) -> None:
     """Train an agent. The same command resumes a run that was interrupted."""
     with needs_extra("asrs train"):
         from asrs_agents.training import loop
 
-    options = dict(algo=algo, steps=steps, minutes=minutes, n=n, seed=seed, warehouse=warehouse)  # noqa: C408
-    options |= {"log": log, "stock": stock, "until-day": until_day}
-    options |= {"device": device, "threads": threads, "out": str(out)}
-    words = [w for key, v in options.items() if v is not None for w in (f"--{key}", str(v))]
-    demand = log_from(log, stock, TableOptions())
+    given = dict(algo=algo, steps=steps, minutes=minutes, n=n, seed=seed, warehouse=warehouse)  # noqa: C408
+    given |= {"log": log, "stock": stock, "until-day": until_day}
+    given |= {"device": device, "threads": threads, "out": str(out)}
+    words = [w for key, v in given.items() if v is not None for w in (f"--{key}", str(v))]
+    table = options.table_from(encoding, decimal, date_order, sheet, stock_sheet)
+    demand = options.log_from(log, stock, table)
     if until_day is not None:
         if demand is None:
             raise InputError("--until-day belongs to --log, and none was given")
@@ -58,7 +64,7 @@ def train(
                 minutes=minutes,
                 seed=seed,
                 n=n,
-                warehouse=warehouse_from(warehouse),
+                warehouse=options.warehouse_from(warehouse),
                 log=demand,
                 device=device,
                 threads=threads,
@@ -74,7 +80,10 @@ def train(
     first, last = record["curve"][0][2], record["curve"][-1][2]
     say(f"Trained {algo} for {record['steps']:,} steps in {record['minutes']:.1f} minutes.")
     say(f"Validation gap: {last:.3%} (untrained: {first:.3%}). See {out / 'curve.png'}.")
-    use = "simulate --policies tuned," if algo == "learned" else "compare --solvers greedy,"
-    n = n or (STOCK_REQUESTS if algo in STOCK_ALGOS else None)
-    size = f" --n {n}" if n else ""
-    say(f"Try it: asrs {use}{shlex.quote(str(out))}{size}")
+    run = str(out) if len(out.parts) > 1 else f"./{out}"  # a bare name could be a solver's
+    if algo == "learned":
+        words = ["simulate", "--policies", f"tuned,{run}"]
+    else:
+        size = n or (STOCK_REQUESTS if algo in STOCK_ALGOS else 50)
+        words = ["compare", "--solvers", f"greedy,{run}", "--n", str(size)]
+    say(f"Try it: asrs {shlex.join(words + ['--warehouse', str(warehouse)] * bool(warehouse))}")

@@ -48,7 +48,7 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"Note: {message}")
             build_app()(arguments, prog_name="asrs")
-    except (InputError, MissingExtraError) as error:
+    except (InputError, MissingExtraError, OSError) as error:
         note(f"Error: {error}")
         sys.exit(2)
     except KeyboardInterrupt:

@@ -55,6 +55,9 @@ DateOrder = Annotated[
 Sheet = Annotated[
     str | None, typer.Option(help="The sheet of a workbook.", rich_help_panel=_AMBIGUOUS)
 ]
+StockSheet = Annotated[
+    str | None, typer.Option(help="The sheet with the stock.", rich_help_panel=_AMBIGUOUS)
+]
 
 
 def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path | None) -> None:
@@ -62,7 +65,8 @@ def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path
     if path is None:
         return
     check(path)
-    if path.exists() and any(p and p.exists() and path.samefile(p) for p in inputs):
+    path, *others = (own.expanduser() for own in (path, *inputs) if own)
+    if path.exists() and any(other.exists() and path.samefile(other) for other in others):
         raise InputError(f"{path}: is also an input, and would be lost; choose another name")
 
 
@@ -71,9 +75,19 @@ def warehouse_from(path: Path | None) -> Warehouse | None:
 
 
 def table_from(
-    encoding: str | None, decimal: str | None, date_order: str | None, sheet: str | None
+    encoding: str | None,
+    decimal: str | None,
+    date_order: str | None,
+    sheet: str | None,
+    stock_sheet: str | None = None,
 ) -> TableOptions:
-    return TableOptions(encoding=encoding, decimal=decimal, date_order=date_order, sheet=sheet)
+    return TableOptions(
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+        sheet=sheet,
+        stock_sheet=stock_sheet,
+    )
 
 
 def log_from(log: Path | None, stock: Path | None, table: TableOptions) -> Demand | None:

@@ -58,6 +58,7 @@ def simulate(
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
+    stock_sheet: options.StockSheet = None,
 ) -> None:
     """Run policies for the live aisle on the same demand, generated or from a log."""
     options.check_output(out, _check_csv_path, log, stock, warehouse)
@@ -69,7 +70,9 @@ def simulate(
         raise asrs_gym.InputError(
             f"--{next(iter(given), 'warm-up')} is for generated demand, not a log"
         )
-    demand = options.log_from(log, stock, options.table_from(encoding, decimal, date_order, sheet))
+    demand = options.log_from(
+        log, stock, options.table_from(encoding, decimal, date_order, sheet, stock_sheet)
+    )
     with progress_bar("Simulating") as on_progress:
         simulation = asrs_gym.simulate(
             demand or replace(_USUAL, **given),

@@ -13,7 +13,7 @@ from asrs_gym.errors import InputError
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """Yield a path to write to, which replaces `path` if the block ends without an error."""
-    target = Path(path).resolve()  # a link keeps pointing at its file
+    target = Path(path).expanduser().resolve()  # a link keeps pointing at its file
     if target.exists() and not target.is_file():
         raise InputError(f"{path}: cannot write there, since it is not a regular file")
     # The suffix stays, because libraries choose a format by it.

@@ -1,6 +1,7 @@
 """From a file's bytes to text: the one place that deals with encodings and the size limit."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -23,9 +24,9 @@ _BINARY = re.compile("[\x00-\x08]")
 
 def read_bytes(path: str | Path) -> bytes:
     try:
-        with Path(path).open("rb") as file:
+        with Path(path).expanduser().open("rb") as file:
             # A pipe has no size to ask for, so the read is bounded too.
-            too_large = Path(path).stat().st_size > MAX_FILE_BYTES
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
             data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror or error}") from None

@@ -14,7 +14,7 @@ def own_folder(path: str | Path, marker: str, kind: str) -> Iterator[Path]:
     """Lock a folder that is new, empty, or marked as being of this kind by a file."""
     from filelock import FileLock, Timeout
 
-    folder = Path(path)
+    folder = Path(path).expanduser()
     with ExitStack() as stack:
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -19,6 +19,7 @@ class Column:
     aliases: str = ""  # other names, in lower case without punctuation; the earlier ones win
     required: bool = True
     units: str = ""  # what a header may give in brackets, if the unit matters
+    like: str = ""  # a pattern for further names, which come last
 
     @property
     def names(self) -> list[str]:
@@ -44,6 +45,12 @@ def locate_columns(source: str, header: Row, columns: Sequence[Column]) -> dict[
     places = {}
     for column in columns:
         found = [k for name in column.names for k, own in enumerate(names) if own == name]
+        if column.like:
+            found += [
+                k
+                for k, own in enumerate(names)
+                if re.fullmatch(column.like, own) and k not in found
+            ]
         if not found:
             close = get_close_matches(column.name, sorted(set(names) - known), n=1, cutoff=0.8)
             hint = f"; is it {cells[names.index(close[0])]!r}?" if close else ""
@@ -53,14 +60,14 @@ def locate_columns(source: str, header: Row, columns: Sequence[Column]) -> dict[
                     f"{where}: the column {column.name!r} is missing{hint or '.'} The header must "
                     f"name {wanted}, but it has: {', '.join(filter(None, cells))[:200]}"
                 )
-            if close:
+            if close and not column.like:
                 warn(f"{where}: there is no column {column.name!r}{hint} Then rename it")
             continue
         first = found[0]
         if names.count(names[first]) > 1:
             raise InputError(f"{where}: the column {cells[first]!r} is there twice; rename one")
         # A date beside a time of day is no rival: the two are read together.
-        if rivals := [cells[k] for k in found[1:] if names[k] != "date"]:
+        if rivals := [cells[k] for k in found[1:] if "date" not in names[k]]:
             warn(f"{where}: {column.name} is read from {cells[first]!r}, not from {rivals[0]!r}")
         unit = _UNIT.search(cells[first])
         if unit and column.units and plain(unit[1]) not in column.units.split():

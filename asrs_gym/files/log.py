@@ -1,16 +1,17 @@
 """Logs of pallet movements, and the stock at their start."""
 
+import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
-from unicodedata import normalize
 
 from asrs_gym.errors import InputError, warn
 from asrs_gym.files.header import Column, plain
 from asrs_gym.files.numbers import number_parser, whole
 from asrs_gym.files.options import TableOptions
 from asrs_gym.files.table import read_table
-from asrs_gym.files.times import DATE, SECONDS, parse_times
-from asrs_gym.files.words import TYPE, parse_ids, parse_types
+from asrs_gym.files.times import DATE, DUE_DATE, SECONDS, parse_times
+from asrs_gym.files.words import QUANTITY, TYPE, note_quantities, parse_ids, parse_types, sku_key
 from asrs_gym.live.demand import Demand, make_demand
 
 _SKU = Column("sku", "skuid article item product material")
@@ -19,10 +20,12 @@ _LOG = (
     TYPE,
     _SKU,
     Column("due", "duetime duedate deadline", required=False, units=SECONDS),
-    Column("pallets", "quantity qty", required=False),
+    QUANTITY,
     DATE,
+    DUE_DATE,
 )
 _STOCK = (_SKU, Column("pallets", "quantity qty count stock"))
+_TOTAL = re.compile("(grand|sub)?totals?(pallets|stock)?|sum")
 _MOST_PALLETS = 10**9
 
 
@@ -35,19 +38,18 @@ def read_log(
         raise InputError(f"{path}: the file is empty below its header; it has no requests")
     names = [name for name in ("time", "due") if name in table.cells]
     times = parse_times(table, names, number_parser(table, names), from_midnight=True)
-    if set(table.cells.get("pallets", ())) - {"1", "1.0", "1,0"}:
-        warn(f"{path}: each row is taken as one pallet, whatever its quantity")
+    note_quantities(table)
 
     spellings: dict[str, str] = {}
     respelled: dict[str, str] = {}
 
     def spelling(sku: str) -> str:
-        if (first := spellings.setdefault(normalize("NFC", sku).casefold(), sku)) != sku:
+        if (first := spellings.setdefault(sku_key(sku), sku)) != sku:
             respelled[sku] = first
         return first
 
     pallets: Counter[str] = Counter()
-    for sku, count in [] if stock is None else _read_stock(stock, options):
+    for sku, count in [] if stock is None else _read_stock(stock, table.options):
         pallets[spelling(sku)] += count
     demand = make_demand(
         times[0],
@@ -61,19 +63,19 @@ def read_log(
     )
     if respelled:
         other, first = next(iter(respelled.items()))
-        warn(f"{path}: SKUs that differ only in letter case are one, as {other!r} and {first!r}")
+        warn(f"{path}: SKUs that differ only in case or form are one, as {other!r} and {first!r}")
     for note in demand.notes:
         warn(note)
     return demand
 
 
-def _read_stock(path: str | Path, options: TableOptions | None) -> list[tuple[str, int]]:
+def _read_stock(path: str | Path, options: TableOptions) -> list[tuple[str, int]]:
     """A SKU may have several rows, as in a list by lot or by location."""
-    table = read_table(path, _STOCK, options)
-    counts = table.parse("pallets", whole(number_parser(table, ["pallets"])))
+    table = read_table(path, _STOCK, replace(options, sheet=options.stock_sheet))
+    counts = table.parse("pallets", whole(number_parser(table, ["pallets"], by_delimiter=False)))
     for index, count in enumerate(counts):
         if not 0 <= count <= _MOST_PALLETS:
             raise table.error(index, f"pallets must be from 0 to {_MOST_PALLETS:,}, not {count:,}")
-        if plain(table.cells["sku"][index]) in ("total", "sum", "grandtotal", "subtotal"):
+        if _TOTAL.fullmatch(plain(table.cells["sku"][index])):
             raise table.error(index, "this is a total, which would count twice; remove the row")
     return list(zip(parse_ids(table, "sku"), counts, strict=True))

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 
+from asrs_gym.errors import warn
 from asrs_gym.files.table import CellError, Table
 from asrs_gym.files.workbook import NumberCell
 
@@ -21,9 +22,12 @@ def is_number(text: str) -> bool:
     return bool(_readings(text))
 
 
-def number_parser(table: Table, numeric_columns: Iterable[str]) -> Callable[[str], float]:
+def number_parser(
+    table: Table, numeric_columns: Iterable[str], by_delimiter: bool = True
+) -> Callable[[str], float]:
     """A parser that settles 1,234 by the other numbers in the table, or else refuses it."""
     mark = _decimal_mark(table, numeric_columns)
+    guessed: list[str] = []
 
     def parse(text: str) -> float:
         readings = _readings(text)
@@ -35,8 +39,16 @@ def number_parser(table: Table, numeric_columns: Iterable[str]) -> Callable[[str
         # With no other sign: a file with commas between cells has decimal points, and one with
         # semicolons has decimal commas. Neither says that the other mark groups thousands.
         usual = {",": ".", ";": ","}.get(table.delimiter or "")
-        if chosen := mark or (usual if usual and usual in text else None):
-            return readings[chosen]
+        if mark:
+            return readings[mark]
+        if by_delimiter and usual and usual in text:
+            if usual == "," and not guessed:
+                guessed.append(text)
+                warn(
+                    f"{table.source}: {text} is read as {readings[usual]:g}; "
+                    "if that is wrong, say --decimal point"
+                )
+            return readings[usual]
         raise CellError(
             f"could be {min(values):g} or {max(values):g}; say --decimal point or --decimal comma"
         )

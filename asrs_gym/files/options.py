@@ -13,6 +13,7 @@ class TableOptions:
     decimal: str | None = None  # "point" or "comma"
     date_order: str | None = None  # "dmy" or "mdy"
     sheet: str | None = None  # of a workbook
+    stock_sheet: str | None = None  # likewise for the stock beside a log
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):

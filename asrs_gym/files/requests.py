@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.header import Column
+from asrs_gym.files.header import Column, plain
 from asrs_gym.files.numbers import number_parser, whole
 from asrs_gym.files.options import TableOptions
 from asrs_gym.files.table import read_table
 from asrs_gym.files.times import DATE, SECONDS, parse_times
-from asrs_gym.files.words import TYPE, parse_ids, parse_types
+from asrs_gym.files.words import QUANTITY, TYPE, note_quantities, parse_ids, parse_types
 from asrs_gym.limits import MAX_REQUESTS_PER_SIDE
 from asrs_gym.model.instance import Instance, Request, check_request, crane_of
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
@@ -31,6 +31,8 @@ _COLUMNS = (
         units=SECONDS,
     ),
     Column("mass", "masskg weight weightkg kg", required=False, units="kg"),
+    Column("aisle", required=False),
+    QUANTITY,
     DATE,
 )
 
@@ -48,6 +50,15 @@ def read_requests(
     number = number_parser(table, (*_POSITION, "release", "mass"))
     types = parse_types(table)
     positions = [table.parse(name, whole(number)) for name in _POSITION]
+    note_quantities(table)
+    aisles: dict[int, str] = {}
+    for index, aisle in enumerate(map(plain, table.cells.get("aisle", ()))):
+        if aisle and aisles.setdefault(crane_of(positions[0][index]), aisle) != aisle:
+            raise table.error(
+                index,
+                "racks are numbered anew in each aisle; number them through, so that aisle 1 has "
+                "racks 1 and 2, aisle 2 has 3 and 4, and so on",
+            )
     waiting: Counter[tuple[int, bool]] = Counter()
     for index, key in enumerate(zip(map(crane_of, positions[0]), types, strict=True)):
         waiting[key] += 1
@@ -91,4 +102,9 @@ def read_requests(
 def paper_instance(warehouse: Warehouse | None = None) -> Instance:
     """The 15 storages and 15 retrievals of the paper's Table 2."""
     instance = read_requests(Path(__file__).parents[1] / "data" / "paper_requests.csv")
-    return replace(instance, warehouse=warehouse or instance.warehouse, name="paper")
+    try:
+        return replace(instance, warehouse=warehouse or instance.warehouse, name="paper")
+    except InputError as error:
+        raise InputError(
+            f"the paper's example does not fit this warehouse ({error}); give a file or --n"
+        ) from None

@@ -16,6 +16,7 @@ from asrs_gym.files.workbook import workbook_rows
 from asrs_gym.limits import MAX_FILE_ROWS
 
 T = TypeVar("T")
+_TOO_WIDE = "has more cells than the header; put quotes around any value that contains"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -56,6 +57,8 @@ def read_table(
     path: str | Path, columns: Sequence[Column], options: TableOptions | None = None
 ) -> Table:
     source, options = str(path), options or TableOptions()
+    if not isinstance(options, TableOptions):
+        raise InputError(f"options must be a TableOptions, not {options!r}")
     rows, delimiter = _open(source, columns, options)
     head = list(islice(rows, HEADER_ROWS))
     if not head:
@@ -63,29 +66,33 @@ def read_table(
     at = max(range(len(head)), key=lambda k: header_score(head[k][1], columns))
     header = head[at][1]
     places = locate_columns(source, head[at], columns)
+    needed = [places[column.name] for column in columns if column.required]
     for number, cells in head[:at]:
-        if all(k < len(cells) and cells[k] for k in places.values()) and re.search(
+        if all(cells[k : k + 1] not in ([], [""]) for k in needed) and re.search(
             r"\d", "".join(cells)
         ):
             warn(f"{source}, row {number}: stands above the header, so it is taken for a title")
 
-    # A workbook's cells cannot slip into other columns, so notes beside its table do no harm.
-    width = len(header) if delimiter else 2**20
+    named = max(k for k, name in enumerate(header, start=1) if name)
     numbers: list[int] = []
+    longer: list[int] = []
     table: dict[str, list[str]] = {name: [] for name in places}
     for number, cells in chain(head[at + 1 :], rows):
         if cells == header:  # exports that were joined, or printed in pages
             continue
-        if any(cells[width:]):
-            raise InputError(
-                f"{source}, row {number}: has more cells than the header; put quotes around a "
-                f"value that contains {delimiter!r}"
-            )
+        # A delimiter inside a number shifts the cells after it. A workbook's cannot shift.
+        if delimiter and len(cells) > named:
+            if any(cells[len(header) :]) or cells[named].isdecimal():
+                raise InputError(f"{source}, row {number}: {_TOO_WIDE} {delimiter!r}")
+            if len(cells) > len(header) and cells[named - 1].isdecimal():
+                longer.append(number)
         numbers.append(number)
         if len(numbers) > MAX_FILE_ROWS:
             raise _too_many_rows(source)
         for name, k in places.items():
             table[name].append(cells[k] if k < len(cells) else "")
+    if 0 < len(longer) < len(numbers):
+        warn(f"{source}, row {longer[0]}: {_TOO_WIDE} {delimiter!r}")
     for column in columns:
         if numbers and not column.required and not any(table.get(column.name, "absent")):
             warn(f"{source}: the column {column.name!r} is empty throughout, so it is left out")
@@ -106,7 +113,7 @@ def _open(
     if count_lines(text) > MAX_FILE_ROWS + HEADER_ROWS:
         raise _too_many_rows(source)
     delimiter = find_delimiter(text, columns)
-    return delimited_rows(source, text, delimiter), delimiter
+    return delimited_rows(source, text, delimiter, columns), delimiter
 
 
 def _too_many_rows(source: str) -> InputError:

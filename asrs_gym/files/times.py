@@ -9,10 +9,15 @@ from asrs_gym.files.header import Column
 from asrs_gym.files.numbers import is_number
 from asrs_gym.files.table import CellError, Table
 
-DATE = Column("date", required=False)  # beside a column with the time of day
+# Dates that stand beside a column with the time of day.
+DATE = Column("date", "day", required=False, like="(?!due).*date.*")
+DUE_DATE = Column("duedate", required=False, like="dueday")
 SECONDS = "seconds s sec secs second utc local"
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})(?:\2 ?(\d{4}|\d{2}))?(?![\d/.-])(.*)")
+_PACKED_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}|\d{6})?")
+_DOTTED_CLOCK = re.compile(r"(?<=[ T])(\d{1,2})\.(\d\d)(?:\.(\d\d))?$")
+_UNIX_TIMES_FROM = 1e9  # the year 2001
 _YEAR_FIRST_OR_NAMED_MONTH = re.compile(r"\d{4}[/.-]|.*[a-zA-Z]{3}")
 
 
@@ -21,16 +26,14 @@ def parse_times(
 ) -> list[list[float]]:
     """Seconds, for each column. The first has no empty cells; in the others they give NaN.
 
-    Dates count from the earliest in the first column, or from the midnight before it.
+    Dates count from the earliest in the first column, or from the midnight before it. With
+    `from_midnight`, so do Unix times.
     """
+    for name in names:
+        _complete_dates(
+            table, name, "duedate" if name == "due" and "duedate" in table.cells else "date"
+        )
     first = table.cells[names[0]]
-    if "date" in table.cells and _CLOCK.fullmatch(first[0]):
-        days = table.parse("date", lambda text: text.removesuffix("T00:00:00"))
-        for name in names:
-            cells = table.cells[name]
-            cells[:] = [
-                f"{d} {t}" if _CLOCK.fullmatch(t) else t for d, t in zip(days, cells, strict=True)
-            ]
     if is_number(first[0]) or _CLOCK.fullmatch(first[0]):
         columns = [
             table.parse(name, lambda text: _seconds(text, number), float("nan") if k else None)
@@ -42,7 +45,8 @@ def parse_times(
                 f"{table.source}: {names[0]} is read as seconds, but looks like a spreadsheet's "
                 "day numbers; if so, format the column as dates"
             )
-        return columns
+        midnight = low // 86_400 * 86_400 if from_midnight and low > _UNIX_TIMES_FROM else 0
+        return [[seconds - midnight for seconds in column] for column in columns]
 
     day_first = _day_first(table, names)
     zoned: set[bool] = set()
@@ -63,6 +67,35 @@ def parse_times(
         [float("nan") if when is blank else (when - origin).total_seconds() for when in column]
         for column in moments
     ]
+
+
+def _complete_dates(table: Table, name: str, date_name: str) -> None:
+    """Spell out dates like 20260304, and put a date in front of each bare time of day."""
+    cells = table.cells[name]
+    apart = date_name in table.cells and table.cells[date_name] != cells
+    days = _unpacked(table.cells[date_name]) if apart else []
+    if (unpacked := _unpacked(cells)) is not cells:
+        warn(f"{table.source}: {name} is read as dates, since all its values look like {cells[0]}")
+        cells[:] = unpacked
+    elif apart and any(map(_CLOCK.fullmatch, cells)):
+        for index, (day, text) in enumerate(zip(days, cells, strict=True)):
+            if _CLOCK.fullmatch(text):
+                if not day:
+                    raise table.error(index, f"{name} {text!r} has no date beside it; fill it in")
+                cells[index] = f"{day.removesuffix('T00:00:00')} {text}"
+    elif apart and days is not table.cells[date_name] and all(map(str.isdecimal, cells)):
+        cells[:] = [f"{day}T{text:0>6}" for day, text in zip(days, cells, strict=True)]  # hhmmss
+    elif apart and is_number(cells[0]) and len(set(days)) > 1:
+        warn(
+            f"{table.source}: {name} is read as seconds from the start, without the date beside it"
+        )
+
+
+def _unpacked(cells: list[str]) -> list[str]:
+    """The cells in ISO form if all are packed dates, and else the same list."""
+    if not all(map(_PACKED_DATE.fullmatch, filter(None, cells))):
+        return cells
+    return [_PACKED_DATE.sub(r"\1-\2-\3T\4", text).rstrip("T") for text in cells]
 
 
 def _seconds(text: str, number: Callable[[str], float]) -> float:
@@ -93,8 +126,11 @@ def _day_first(table: Table, names: Sequence[str]) -> bool | None:
 def _moment(text: str, day_first: bool | None) -> datetime:
     if is_number(text):
         raise CellError("is a number, but the column's first value is a date")
+    text = _DOTTED_CLOCK.sub(lambda clock: ":".join(filter(None, clock.groups())), text)
     if date := _DAY_AND_MONTH.fullmatch(text):
         one, mark, other, year, rest = date.groups()
+        if mark == "-" and len(year or "") == 2:
+            raise CellError("could have the year first or last; write it with four digits")
         # No country puts the month first between dots.
         if day_first is None and mark != "." and int(one) != int(other):
             raise CellError(

@@ -1,11 +1,14 @@
 """Cells that hold words: the type of a request, and ids."""
 
 import re
+from unicodedata import normalize
 
+from asrs_gym.errors import warn
 from asrs_gym.files.header import Column, plain
 from asrs_gym.files.table import CellError, Table
 
 TYPE = Column("type", "requesttype kind direction operation movement action event")
+QUANTITY = Column("quantity", "qty pallets count", required=False)
 _STORAGE = "storage s store storing stored in inbound input put putaway receipt receive deposit"
 _RETRIEVAL = "retrieval r retrieve retrieving retrieved out outbound output pick fetch ship issue"
 _IS_STORAGE = dict.fromkeys(_STORAGE.split(), True) | dict.fromkeys(_RETRIEVAL.split(), False)
@@ -23,6 +26,17 @@ def parse_types(table: Table) -> list[bool]:
         return _IS_STORAGE[word]
 
     return table.parse("type", is_storage)
+
+
+def note_quantities(table: Table) -> None:
+    if set(table.cells.get(QUANTITY.name, ())) - {"1", "1.0", "1,0"}:
+        warn(f"{table.source}: each row is taken as one pallet, whatever its quantity")
+
+
+def sku_key(sku: str) -> str:
+    """What two spellings of one SKU have in common."""
+    whole = _WHOLE_AS_DECIMAL.fullmatch(sku)
+    return whole[1] if whole else normalize("NFC", sku).casefold()
 
 
 def parse_ids(table: Table, name: str) -> list[str]:

@@ -44,7 +44,10 @@ def workbook_rows(
             }
             whole = [n for n in scores if scores[n] == sum(c.required for c in columns)]
             if len(whole) > 1:
-                raise InputError(f"{source}: the sheets {whole} all fit; choose one with --sheet")
+                raise InputError(
+                    f"{source}: the sheets {whole} all fit; choose one with --sheet "
+                    "(for the stock, --stock-sheet)"
+                )
             sheet = max(scores, key=scores.__getitem__)
         if sheet not in sheets:
             raise InputError(f"{source}: has no sheet {sheet!r}, only {list(sheets)}")
@@ -76,7 +79,8 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, dt.timedelta):
-        return NumberCell(value.total_seconds())
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     if isinstance(value, bool) or not isinstance(value, int | float):

@@ -119,7 +119,10 @@ class Aisle:
 
     @property
     def conveyor(self) -> np.ndarray:
-        """The first storages, as records with `sku`, `arrival` and `due`."""
+        """The first storages, as records with `sku`, `arrival` and `due`.
+
+        Here and in the window, a request takes on the due time of a more urgent one behind it.
+        """
         return np.asarray(self.state.conveyor[: self._count("shown_storages")])
 
     @property

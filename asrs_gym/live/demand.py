@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from asrs_gym.arrays import Bools, Floats, Ints
 from asrs_gym.checks import check_whole
-from asrs_gym.errors import InputError
+from asrs_gym.errors import InputError, warn
 from asrs_gym.limits import MAX_DUE_SECONDS, MAX_FILE_ROWS, MAX_RELEASE_SECONDS, MAX_SKUS
 
 
@@ -45,8 +45,12 @@ class Demand:
         return float(self.time[min(int(share * len(self)), len(self) - 1)])
 
     def until(self, seconds: float) -> "Demand":
-        """The requests that arrive before a time."""
+        """The requests before a time, but for retrievals whose pallet comes only after it."""
         early = self.time < seconds
+        orphans = early & _unsupplied(self, early)
+        if orphans.any():
+            warn(f"{self.source}: {orphans.sum():,} retrievals go with their pallets past the cut")
+        early &= ~orphans
         skus = [self.sku_names[k] for k in self.sku[early]]
         return make_demand(
             self.time[early],
@@ -89,6 +93,10 @@ def make_demand(
     stock_source: str = "the stock",
 ) -> Demand:
     """Check requests and put them in time order. `stock` gives the pallets of each SKU."""
+    if any(
+        np.asarray(values).dtype.kind not in "iuf" for values in (time, 0 if due is None else due)
+    ):
+        raise InputError(f"{source}: times must be numbers of seconds")
     times, kinds = np.asarray(time, float), np.asarray(is_storage)
     dues = np.full(times.shape, np.nan) if due is None else np.asarray(due, float)
     if not 1 <= times.size <= MAX_FILE_ROWS:
@@ -133,10 +141,8 @@ def make_demand(
     demand = Demand(*arrays, tuple(numbers), row, source, stock_source)
 
     retrieval = ~demand.is_storage
-    supply = np.bincount(skus[demand.is_storage], minlength=len(numbers))
-    supply[: len(counts)] += counts
     refuse(
-        retrieval & (_running_sum(skus, retrieval.astype(np.int64)) > supply[skus]),
+        _unsupplied(demand, demand.is_storage),
         lambda k: (
             f"SKU {demand.sku_names[skus[k]]!r} is retrieved, but no pallet of it is left in "
             "stock or arrives later; give the stock at the start with --stock"
@@ -149,6 +155,14 @@ def make_demand(
             f"(the first is in row {row[waits.argmax()]})"
         )
     return Demand(*arrays, tuple(numbers), row, source, stock_source, tuple(notes))
+
+
+def _unsupplied(demand: Demand, counted: Bools) -> Bools:
+    """The retrievals that the initial stock and the counted storages do not cover."""
+    supply = np.bincount(demand.sku[counted & demand.is_storage], minlength=len(demand.sku_names))
+    supply[: len(demand.stock)] += demand.stock
+    retrieval = ~demand.is_storage
+    return retrieval & (_running_sum(demand.sku, retrieval.astype(np.int64)) > supply[demand.sku])
 
 
 def _balances(demand: Demand) -> Ints:

@@ -42,14 +42,13 @@ class PolicySolver:
         if not isinstance(model, Predictor):
             return model
         actions = getattr(getattr(model, "action_space", None), "n", env.n_requests**2)
-        if actions != env.n_requests**2 and hasattr(getattr(model, "policy", model), "resized"):
-            model = getattr(model, "policy", model).resized(env)
-        elif actions != env.n_requests**2:
+        resized = getattr(getattr(model, "policy", model), "resized", None)  # `PairPolicy` has it
+        if actions != env.n_requests**2 and resized is None:
             raise InputError(
                 f"the model was built for n = {round(actions**0.5)}, "
                 f"but the instance has n = {env.n_requests}"
             )
-        predict = model.predict
+        predict = (model if resized is None else resized(env)).predict
         if "action_masks" in inspect.signature(predict).parameters:
             return lambda obs, mask: predict(obs, deterministic=True, action_masks=mask)[0]
         return lambda obs, mask: predict(obs, deterministic=True)[0]

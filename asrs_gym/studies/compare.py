@@ -20,6 +20,7 @@ from asrs_gym.solving.run import solve
 from asrs_gym.solving.solver import SolverLike, as_solver
 from asrs_gym.studies import folder as storage
 from asrs_gym.studies.fingerprint import describe, digest_instances
+from asrs_gym.studies.instances import BenchmarkSet
 from asrs_gym.studies.report import write_report
 from asrs_gym.studies.results import Study, reference_solver
 from asrs_gym.studies.tables import Listing, study_tables
@@ -33,7 +34,7 @@ _MOST_REQUESTS = {"milp": MAX_MILP_REQUESTS} | dict.fromkeys(AGENTS, MAX_ENV_REQ
 
 
 def compare(
-    instances: Instance | Iterable[Instance] | None = None,
+    instances: Instance | Iterable[Instance] | BenchmarkSet | None = None,
     solvers: Iterable[SolverLike] | Mapping[str, SolverLike] | None = None,
     *,
     seed: int = 0,
@@ -104,8 +105,10 @@ def compare(
     return study
 
 
-def _named(instances: Instance | Iterable[Instance]) -> list[Instance]:
+def _named(instances: Instance | Iterable[Instance] | BenchmarkSet) -> list[Instance]:
     named: dict[str, Instance] = {}
+    if isinstance(instances, BenchmarkSet):
+        instances = instances.instances
     several = isinstance(instances, Iterable) and not isinstance(instances, str)
     items: Any = instances if several else [instances]
     for number, instance in enumerate(items, start=1):

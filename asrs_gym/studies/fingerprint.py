@@ -12,40 +12,52 @@ import numpy as np
 
 from asrs_gym.model.instance import Instance
 
-_SCALARS = (bool, int, float, str, PurePath, np.generic, type(None))
+_SCALARS = (bool, int, float, str, bytes, PurePath, np.generic, type(None))
 
 
-def describe(value: Any, depth: int = 4) -> str:
+def describe(value: Any, within: tuple[int, ...] = ()) -> str:
     """Parameters as text, and code and weights as digests. Memory addresses never appear."""
     name = getattr(value, "__qualname__", type(value).__qualname__)
     if isinstance(value, _SCALARS):
         return repr(value)
-    if not depth:
+    if id(value) in within or len(within) > 12:
         return name
-    part = partial(describe, depth=depth - 1)
+    part = partial(describe, within=(*within, id(value)))
     if isinstance(getattr(value, "fingerprint", None), str):
         return f"{name}({value.fingerprint})"
     if isinstance(value, np.ndarray):
         return _digest(value.tobytes())
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(part, value))}]"
+    if isinstance(value, set | frozenset | dict):
+        return repr(sorted(map(part, value.items() if isinstance(value, dict) else value)))
     if isinstance(value, partial):
-        return part([value.func, value.args, sorted(value.keywords.items())])
+        return part([value.func, value.args, value.keywords])
     network = getattr(value, "policy", value) if hasattr(value, "predict") else None
     if network is not None and hasattr(network, "state_dict"):
         tensors = network.state_dict().values()
         return f"{name}({_digest(*(tensor.cpu().numpy().tobytes() for tensor in tensors))})"
+    if inspect.iscode(value):
+        return _digest(value.co_code, part([value.co_names, value.co_consts]).encode())
+    if inspect.ismethod(value):
+        return part([value.__self__, value.__func__])
     if inspect.isfunction(value):
-        code = value.__code__
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        constants = [c for c in (*code.co_consts, *cells) if isinstance(c, _SCALARS)]
-        text = repr((code.co_names, constants, part(value.__defaults__)))
-        return f"{name}({_digest(code.co_code, text.encode())})"
+        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, cells]
+        return f"{name}({_digest(part(parts).encode())})"
     if is_dataclass(value):
-        items = [(field.name, getattr(value, field.name)) for field in fields(value)]
-    else:  # of any other object, only plain public values can be taken for parameters
-        attributes = getattr(value, "__dict__", {}).items()
-        items = [(k, v) for k, v in attributes if isinstance(v, _SCALARS) and not k.startswith("_")]
+        items = [(field.name, getattr(value, field.name, None)) for field in fields(value)]
+    else:  # a module or a class is told by its name alone
+        attributes = (
+            {}
+            if inspect.ismodule(value) or inspect.isclass(value)
+            else getattr(value, "__dict__", {})
+        )
+        items = [(key, item) for key, item in attributes.items() if not key.startswith("_")]
+    # Our own solvers are covered by the version.
+    method = getattr(type(value), "solve", None)
+    if method and not method.__module__.startswith("asrs_"):
+        items.append(("solve", method))
     return f"{name}({', '.join(f'{key}={part(item)}' for key, item in items)})"
 
 

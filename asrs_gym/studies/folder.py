@@ -24,7 +24,7 @@ def begin(folder: Path, settings: dict[str, Any], details: dict[str, Any]) -> di
         write_json(folder / MARKER, record)
         return record
     record = _read_record(folder)
-    check_same_settings(folder, record, settings)
+    check_same_settings(folder, record, details | settings)  # the details are easier to read
     if list(record["solvers"]) != list(settings["solvers"]):
         raise InputError(f"{folder}: was made with the solvers in another order; repeat that")
     if versions not in record["versions"]:

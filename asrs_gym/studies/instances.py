@@ -1,8 +1,8 @@
 """The instances of a study: drawn for a seed, or from a named set that is fixed for good."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,8 +27,7 @@ SET_NAMES = (
 )
 
 
-@dataclass(frozen=True)
-class BenchmarkSet:
+class BenchmarkSet(NamedTuple):
     instances: tuple[Instance, ...]  # in the paper's warehouse
     optima: tuple[float, ...]  # the least total time of each, in seconds
 

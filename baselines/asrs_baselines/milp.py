@@ -13,6 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from asrs_gym import Budget, InputError, Instance, cost_matrix
 from asrs_gym.arrays import Ints
+from asrs_gym.errors import warn
 from asrs_gym.limits import MAX_MILP_REQUESTS
 
 
@@ -52,4 +53,6 @@ class MILP:
             raise InputError(
                 "milp found no schedule within the time limit; allow more time, or use 'exact'"
             )
+        if not result.success:
+            warn("milp was stopped by the time limit, so its schedule may be far from the optimum")
         return np.argwhere(result.x.reshape(n, n) > 0.5)

@@ -57,6 +57,8 @@ def test_markup_in_ids_stays_text_for_several_cranes(asrs, write, tmp_path):
         (["solve", PAPER_FILE, "--out", "s.txt"], "must end in .csv or .json"),
         (["solve", PAPER_FILE, "--plot", "s.txt"], "must end in .png"),
         (["solve", PAPER_FILE, "--time-limit", "0"], "time limit"),
+        (["solve", PAPER_FILE, "--out", "s" * 300 + ".csv"], "too long"),
+        (["solve", PAPER_FILE, "--solver", "s" * 300], "unknown solver"),
         (["compare", PAPER_FILE, "--n", "5"], "only one of"),
         (["compare", "--n", "five"], "n must be a whole number"),
         (["compare", "--n", "5001"], "from 1 to 5,000"),

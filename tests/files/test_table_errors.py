@@ -33,6 +33,11 @@ ERRORS = {
     "type,r,x,y,z,release\nS,1,1,1,1,2026-13-01": "row 2: release '2026-13-01' is not",
     "type,r,x,y,z,release\nS,1,1,1,1,March": "row 2: release 'March' is not",
     b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)): "text",
+    'type,r,x,y,z,note\nS,1,1,1,1,"fragile\nR,1,2,2,1': "row 2: a quote (",
+    'type,r,x,y,z,a,b\nS,1,1,1,1,x,"6\nR,1,2,2,1\nR,1,2,2,1,7"\n': 'row 2: a quote (")',
+    "type,r,x,y,z,mass,\nS,1,1,1,1,1,250,": "row 2: has more cells than the header",
+    "type,r,x,y,z,release\nS,1,1,1,1,26-03-16": "could have the year first or last",
+    "type,aisle,r,x,y,z\nS,1,1,1,1,1\nR,2,1,1,1,1": "row 3: racks are numbered anew",
     b"PK\x03\x04 cut short": "cannot read this as an xlsx",
     b"\xd0\xcf\x11\xe0\xa1\xb1": "save it as xlsx",
 }

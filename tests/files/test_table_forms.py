@@ -159,6 +159,42 @@ def test_what_is_ambiguous_is_refused_until_an_option_settles_it(write):
     assert read_requests(masses, options=TableOptions(decimal="comma")).storages[0].mass == 1250
 
 
+@pytest.mark.filterwarnings("ignore:.*is read as dates")
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("posting date,time", "2026-03-16,23:50", "2026-03-17,00:10"),
+        ("day,time", "16.03.2026,23:50:00", "17.03.2026,0:10:00"),
+        ("date,time", "20260316,235000", "20260317,1000"),
+        ("time", "16.03.2026 23.50", "17.03.2026 00.10"),
+        ("date", "202603162350", "202603170010"),
+        ("time", "1773705000", "1773706200"),
+    ],
+)
+def test_a_log_over_midnight(write, header, first, second):
+    log = write(f"{header},type,sku\n{first},in,A\n{second},out,A\n")
+    assert read_log(log).time.tolist() == [85_800, 87_000]
+
+
+def test_release_and_due_dates_beside_their_times(write):
+    rows = "S,1,1,1,1,2026-03-16,23:50\nS,1,1,1,1,2026-03-17,00:10"
+    instance = read_requests(write(f"type,r,x,y,z,release date,release time\n{rows}"))
+    assert [request.release for request in instance.storages] == [0, 1200]
+    log = write("date,time,due date,due time,type,sku\n2026-03-16,23:50,2026-03-17,00:10,in,A")
+    assert read_log(log).due.tolist() == [87_000]
+
+
+def test_a_log_and_its_stock_in_one_workbook(tmp_path, write):
+    log = [["time", "type", "sku", "qty"], [dt.timedelta(hours=25), "out", "1.0", 1]]
+    workbook(log, [["sku", "pallets"], [1, 3]]).save(path := tmp_path / "both.xlsx")
+    with pytest.raises(InputError, match="--stock-sheet"):
+        read_log(path, path, TableOptions(sheet="Sheet1"))
+    demand = read_log(path, path, TableOptions(stock_sheet="Sheet2"))
+    assert (demand.time.tolist(), demand.stock.tolist()) == ([90_000], [3])
+    with pytest.raises(InputError, match="could be 2 or 2000"):
+        read_log(path, write("sku;pallets\n1;2,000"))
+
+
 def test_a_log_with_the_date_and_the_time_apart(write):
     log = write("Date;Time;Direction;Article\n4.3.2026;23:00;in;007\n5.3.2026;1:00;out;007\n")
     demand = read_log(log, write("sku;qty\n7;2\n7;1\n", "stock.csv"))
@@ -173,6 +209,10 @@ def test_a_log_with_the_date_and_the_time_apart(write):
         (f"{ROWS[0]}\n{HEADER}\n{ROWS[1]}", "row 1: stands above the header"),
         ("type,rack,column,x,tier,depth\nS,1,2,3,4,1", "from 'column', not from 'x'"),
         (released("46000.25", "46000.5"), "day numbers"),
+        ("type;r;x;y;z;mass\nS;1;1;1;1;1,250", "1,250 is read as 1.25"),
+        ("type,r,x,y,z,qty\nS,1,1,1,1,3", "taken as one pallet"),
+        ("type,r,x,y,z,mass,note\nS,1,1,1,1,812,5,\nS,1,1,1,1,9,", "row 2: has more cells"),
+        ("S,1,1,1,1,\ntype,r,x,y,z,id\nR,1,1,1,1,a", "row 1: stands above"),
     ],
 )
 def test_nothing_is_passed_over_in_silence(write, text, note):

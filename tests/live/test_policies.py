@@ -156,7 +156,7 @@ def test_simulate_reports_and_writes_every_cycle(asrs, write, tmp_path):
             0,
             "come before their pallet and wait for it (the first is in row 4)",
         ),
-        ("200,in,b\n300,out,B\n", 0, "differ only in letter case"),
+        ("200,in,b\n300,out,B\n", 0, "differ only in case"),
     ],
 )
 def test_a_troubled_log_gets_a_treatment_or_a_message(asrs, write, rows, code, message):

@@ -67,6 +67,22 @@ def test_waiting_ends_at_the_due_time_and_lateness_has_its_price():
     assert reward == pytest.approx(-21.5 / env.reward_unit - 2 * 21.5 / 3600)
 
 
+@pytest.mark.parametrize(("is_storage", "skus"), [(True, "AAA"), (False, "AAB"), (False, "BAB")])
+def test_an_urgent_request_further_back_ends_the_wait(is_storage, skus):
+    demand = make_demand([0, 0, 5], [is_storage] * 3, skus, {"A": 2, "B": 2}, due=[9000, 30, 9000])
+    simulator = Simulator(lanes_of(TINY), demand, np.random.default_rng(0), window=1)
+    while simulator.aisle.can_wait:
+        simulator.run(Command())
+    assert simulator.aisle.time == 30
+
+
+def test_a_cut_keeps_a_retrieval_with_its_pallet():
+    with pytest.warns(asrs_gym.InputWarning, match="1 retrievals go with their pallets"):
+        assert script("+B -A +A", [0, 1, 9]).until(5).time.tolist() == [0]
+    with pytest.raises(InputError, match="seconds"):
+        make_demand(np.array(["2026-03-04"], "datetime64[m]"), [True], ["A"])
+
+
 def test_the_observation_by_hand():
     env, _ = play("+A +B +A -A -A", [(1, None)], due_seconds=83)
     view = asrs_gym.view_aisle(env.step(env.action_of(Command(1)))[0])

@@ -12,6 +12,8 @@ from helpers import ASRS, FIXTURES, start, wait_until
 import asrs_gym
 from asrs_baselines import GA
 from asrs_gym import InputError, Stop, compare, load_study
+from asrs_gym.solving.solver import as_solver
+from asrs_gym.studies.fingerprint import describe
 
 INSTANCES = asrs_gym.random_instances([6, 9], 3)
 QUICK = Stop(iterations=5)
@@ -96,11 +98,26 @@ def test_the_folder_opens_again_and_names_stay_text(tmp_path, paper):
     ],
 )
 def test_a_folder_from_other_settings_is_refused(tmp_path, change):
-    settings = {"instances": INSTANCES[0], "solvers": ["ga"], "stop": QUICK, "out": tmp_path}
+    settings = {"instances": INSTANCES[0], "solvers": GA(), "stop": QUICK, "out": tmp_path}
     before = compare(**settings)
-    with pytest.raises(InputError, match=f"other settings: {next(iter(change))}"):
+    with pytest.raises(InputError, match=f"other settings: {next(iter(change))[:8]}"):
         compare(**settings | change)
     assert load_study(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "lambda i, rng: sorted(i.storages, key=lambda r: r.tier_{})",
+        "lambda i, rng, *, k={}: k",
+        "lambda i, rng: [x + {} for x in i]",
+        "(lambda table: lambda i, rng: table)([{{'k': (0, {})}}])",
+        "type('Own', (), dict(solve=lambda self, i, rng, budget: {}))()",
+    ],
+)
+def test_an_edited_solver_is_told_from_the_old_one(source):
+    first, again, edited = (describe(as_solver(eval(source.format(k)))) for k in (1, 1, 2))
+    assert first == again != edited
 
 
 def test_a_folder_of_other_files_or_of_a_newer_format_is_refused(tmp_path, write):

@@ -97,11 +97,13 @@ class PairPPO(SB3Learner):
             env = gym.make("DoubleDeepASRS-v0", n_requests=n, warehouse=warehouse)
             return MixedBatches(TravelBetweenReward(env))
 
+        # A sample holds n^2 values, so fewer episodes run side by side as n grows.
+        envs = min(128, max(2, 51_200 // n**2))
         model = MaskablePPO(
             PairPolicy,
-            DummyVecEnv([make] * 128),
+            DummyVecEnv([make] * envs),
             n_steps=n,
-            batch_size=16 * n,
+            batch_size=n * (envs // 8 if envs % 8 == 0 else 1),
             n_epochs=2,
             gamma=1.0,
             gae_lambda=0.8,

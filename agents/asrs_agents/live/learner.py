@@ -17,7 +17,7 @@ from asrs_baselines.live.weights import SEARCH_STEPS, tuned_weights
 from asrs_gym.arrays import Floats
 from asrs_gym.seeds import stream
 
-_RATE = 0.3  # in search steps
+_RATE = 0.22  # in search steps
 
 
 class LiveLearner:

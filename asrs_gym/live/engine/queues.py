@@ -10,7 +10,8 @@ from asrs_gym.live.demand import Demand
 from asrs_gym.live.engine.rack import RackIndex, is_blocked, oldest_lane
 
 # `next` is the next storage after a storage, and the next retrieval of its SKU after a retrieval.
-_REQUEST = record_type("is_storage sku next", "time due")
+# `first_due` is the earliest due time of a request and those that wait behind it in that order.
+_REQUEST = record_type("is_storage sku next previous", "time due first_due")
 _COUNTERS = record_type("capacity arrived next_storage ready", " ".join(HALF_LIVES))
 
 
@@ -28,10 +29,11 @@ def make_queues(demand: Demand, due_seconds: float, capacity: int) -> Queues:
     requests = np.zeros(count, _REQUEST)
     requests["is_storage"], requests["sku"] = demand.is_storage, demand.sku
     requests["time"] = demand.time
-    requests["due"] = demand.due_times(due_seconds)
+    requests["due"] = requests["first_due"] = demand.due_times(due_seconds)
     queue = np.where(demand.is_storage, skus, demand.sku)
     order = np.argsort(queue, kind="stable")
     requests["next"][order[:-1]] = order[1:]  # a queue's last link is never followed
+    requests["previous"][order[1:]] = order[:-1]
     first = np.zeros(skus + 1, np.int64)
     queues, starts = np.unique(queue, return_index=True)
     first[queues] = starts
@@ -95,6 +97,12 @@ def _arrive(state: State, queues: Queues) -> None:
     counters.arrived += 1
     status.skus = max(status.skus, request.sku + 1)
     own = skus[request.sku]
+    ahead = request
+    for _ in range(status.storages if request.is_storage else own.wanted):
+        ahead = queues.requests[ahead.previous]
+        if ahead.first_due <= request.due:
+            break
+        ahead.first_due = request.due
     tiny = 1e-100  # keeps faded counts clear of denormal numbers, which are slow
     if request.is_storage:
         status.storages += 1
@@ -144,7 +152,7 @@ def _show(state: State, index: RackIndex, queues: Queues) -> None:
     for k in range(status.shown_storages):
         request, shown = queues.requests[number], state.conveyor[k]
         shown.number, shown.sku, shown.lane = number, request.sku, NONE
-        shown.arrival, shown.due = request.time, request.due
+        shown.arrival, shown.due = request.time, request.first_due
         number = request.next
     if status.can_store:
         status.first_due = state.conveyor[0].due
@@ -153,5 +161,6 @@ def _show(state: State, index: RackIndex, queues: Queues) -> None:
         shown.number, shown.sku = queues.ready[k], request.sku
         shown.lane = oldest_lane(index, request.sku)
         shown.blocked = is_blocked(state.held, shown.lane, request.sku)
-        shown.arrival, shown.due = request.time, request.due
-        status.first_due = min(status.first_due, request.due)
+        shown.arrival, shown.due = request.time, request.first_due
+    for k in range(counters.ready):
+        status.first_due = min(status.first_due, queues.requests[queues.ready[k]].first_due)
