@@ -1,17 +1,20 @@
 """`asrs compare` and `asrs reproduce`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import asrs_gym
 from asrs_gym.cli import options
 from asrs_gym.cli.terminal import note, print_json, print_table, progress_bar, say
-from asrs_gym.studies import paper
 from asrs_gym.studies.instances import SET_NAMES
-from asrs_gym.studies.tables import Listing, study_tables
+
+if TYPE_CHECKING:
+    from asrs_gym.studies.tables import Listing
 
 _Out = Annotated[
     Path | None,
@@ -64,6 +67,8 @@ def compare(
     sheet: options.Sheet = None,
 ) -> None:
     """Run solvers on the same instances; with no arguments, on the paper's example."""
+    from asrs_gym.studies.tables import study_tables
+
     if sum(source is not None for source in (file, n, sets)) > 1:
         raise asrs_gym.InputError("give only one of FILE, --n and --set")
     if instances is not None and n is None and sets is None:
@@ -111,6 +116,8 @@ def reproduce(
     scheduler: _Scheduler = None,
 ) -> None:
     """Rerun the paper's Tables 4 to 6 and Figures 13 to 15, and add an ablation."""
+    from asrs_gym.studies import paper
+
     racks = options.warehouse_from(warehouse)
     batches = asrs_gym.random_instances(paper.SIZES, instances, seed=seed, warehouse=racks)
     _run_study(

@@ -1,17 +1,15 @@
 """The options that several commands share."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import asrs_gym
 from asrs_gym.errors import InputError
-from asrs_gym.files.log import read_log
-from asrs_gym.files.options import TableOptions
-from asrs_gym.files.warehouse import read_warehouse
-from asrs_gym.live.demand import Demand
-from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.solving.budget import PAPER_ITERATIONS, Stop
 
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
@@ -40,24 +38,17 @@ Evaluations = Annotated[
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="End a search after this long at most.")
 ]
-_AMBIGUOUS = "If a file is ambiguous"
-Encoding = Annotated[
-    str | None, typer.Option(help="Its code page, such as cp1250.", rich_help_panel=_AMBIGUOUS)
-]
+Encoding = Annotated[str | None, typer.Option(help="A file's code page, such as cp1250.")]
 Decimal = Annotated[
     str | None,
-    typer.Option(metavar="point|comma", help="Its decimal mark.", rich_help_panel=_AMBIGUOUS),
+    typer.Option(metavar="point|comma", help="How to read 1,250 in a file."),
 ]
 DateOrder = Annotated[
     str | None,
-    typer.Option(metavar="dmy|mdy", help="How to read 03/04/2026.", rich_help_panel=_AMBIGUOUS),
+    typer.Option(metavar="dmy|mdy", help="How to read 03/04/2026 in a file."),
 ]
-Sheet = Annotated[
-    str | None, typer.Option(help="The sheet of a workbook.", rich_help_panel=_AMBIGUOUS)
-]
-StockSheet = Annotated[
-    str | None, typer.Option(help="The sheet with the stock.", rich_help_panel=_AMBIGUOUS)
-]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
+StockSheet = Annotated[str | None, typer.Option(help="The sheet with the stock.")]
 
 
 def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path | None) -> None:
@@ -70,8 +61,8 @@ def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path
         raise InputError(f"{path}: is also an input, and would be lost; choose another name")
 
 
-def warehouse_from(path: Path | None) -> Warehouse | None:
-    return None if path is None else read_warehouse(path)
+def warehouse_from(path: Path | None) -> asrs_gym.Warehouse | None:
+    return None if path is None else asrs_gym.read_warehouse(path)
 
 
 def table_from(
@@ -80,8 +71,8 @@ def table_from(
     date_order: str | None,
     sheet: str | None,
     stock_sheet: str | None = None,
-) -> TableOptions:
-    return TableOptions(
+) -> asrs_gym.TableOptions:
+    return asrs_gym.TableOptions(
         encoding=encoding,
         decimal=decimal,
         date_order=date_order,
@@ -90,10 +81,12 @@ def table_from(
     )
 
 
-def log_from(log: Path | None, stock: Path | None, table: TableOptions) -> Demand | None:
+def log_from(
+    log: Path | None, stock: Path | None, table: asrs_gym.TableOptions
+) -> asrs_gym.Demand | None:
     if log is None and stock is not None:
         raise InputError("--stock belongs to a log, and none was given")
-    return None if log is None else read_log(log, stock, table)
+    return None if log is None else asrs_gym.read_log(log, stock, table)
 
 
 def stop_from(iterations: int | None, evaluations: int | None, time_limit: float | None) -> Stop:

@@ -10,16 +10,13 @@ import asrs_gym
 from asrs_gym.cli import options
 from asrs_gym.cli.terminal import print_json, print_table, progress_bar, say
 from asrs_gym.live.aisle import DUE_SECONDS, WINDOW
-from asrs_gym.pictures.canvas import check_picture_path
-from asrs_gym.pictures.timeline import plot_timeline
-from asrs_gym.studies.live_tables import simulation_rows, simulation_tables, write_cycles
 from asrs_gym.studies.simulate import GENERATED_SEEDS, MEASURED, WARM_UP
 
 _USUAL = asrs_gym.DemandGenerator(turnovers=MEASURED)
 
 
 def _generated(text: str, default: float) -> Any:
-    return typer.Option(help=text, show_default=f"{default:g}", rich_help_panel="Without a log")
+    return typer.Option(help=f"Without a log: {text}", show_default=f"{default:g}")
 
 
 def simulate(
@@ -47,13 +44,13 @@ def simulate(
     window: Annotated[int, typer.Option(help="Retrievals that a policy chooses from.")] = WINDOW,
     warehouse: options.WarehouseFile = None,
     as_json: options.Json = False,
-    fill: Annotated[float | None, _generated("Share of positions in use.", _USUAL.fill)] = None,
-    skus: Annotated[int | None, _generated("Number of SKUs.", _USUAL.skus)] = None,
+    fill: Annotated[float | None, _generated("share of positions in use.", _USUAL.fill)] = None,
+    skus: Annotated[int | None, _generated("number of SKUs.", _USUAL.skus)] = None,
     skew: Annotated[float | None, _generated("Zipf exponent of demand.", _USUAL.skew)] = None,
-    load: Annotated[float | None, _generated("Retrievals a typical cycle.", _USUAL.load)] = None,
-    burst: Annotated[float | None, _generated("Retrievals at one instant.", _USUAL.burst)] = None,
-    warm_up: Annotated[float | None, _generated("Turnovers before measuring.", WARM_UP)] = None,
-    turnovers: Annotated[float | None, _generated("Turnovers measured.", MEASURED)] = None,
+    load: Annotated[float | None, _generated("retrievals a typical cycle.", _USUAL.load)] = None,
+    burst: Annotated[float | None, _generated("retrievals at one instant.", _USUAL.burst)] = None,
+    warm_up: Annotated[float | None, _generated("turnovers before measuring.", WARM_UP)] = None,
+    turnovers: Annotated[float | None, _generated("turnovers measured.", MEASURED)] = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     date_order: options.DateOrder = None,
@@ -61,6 +58,10 @@ def simulate(
     stock_sheet: options.StockSheet = None,
 ) -> None:
     """Run policies for the live aisle on the same demand, generated or from a log."""
+    from asrs_gym.pictures.canvas import check_picture_path
+    from asrs_gym.pictures.timeline import plot_timeline
+    from asrs_gym.studies.live_tables import simulation_rows, simulation_tables, write_cycles
+
     options.check_output(out, _check_csv_path, log, stock, warehouse)
     options.check_output(plot, check_picture_path, log, stock, warehouse)
     shape = dict(fill=fill, skus=skus, skew=skew, load=load, burst=burst, turnovers=turnovers)  # noqa: C408

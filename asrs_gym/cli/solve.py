@@ -1,5 +1,7 @@
 """`asrs solve`."""
 
+from __future__ import annotations
+
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -10,9 +12,6 @@ import typer
 import asrs_gym
 from asrs_gym.cli import options
 from asrs_gym.cli.terminal import print_json, print_table, progress_bar, say
-from asrs_gym.files.schedule import check_schedule_path, schedule_json
-from asrs_gym.model.physics import PhysicalEnergy
-from asrs_gym.pictures.canvas import check_picture_path
 from asrs_gym.text import duration, percent
 
 _MOST_CYCLES_SHOWN = 40
@@ -43,6 +42,9 @@ def solve(
     sheet: options.Sheet = None,
 ) -> None:
     """Make a schedule for every crane from a file of requests."""
+    from asrs_gym.files.schedule import check_schedule_path, schedule_json
+    from asrs_gym.pictures.canvas import check_picture_path
+
     stop = options.stop_from(iterations, evaluations, time_limit)
     options.check_output(out, check_schedule_path, file, warehouse)
     options.check_output(plot, check_picture_path, file, warehouse)
@@ -108,5 +110,5 @@ def _print_totals(result: asrs_gym.Result, with_gap: bool) -> None:
         ["solver", "time (s)", cost, "gap to optimum", "saving over FCFS", "runtime"],
         [[result.solver, *totals, gap, saving, duration(result.runtime)]],
     )
-    if isinstance(energy, PhysicalEnergy):
+    if isinstance(energy, asrs_gym.PhysicalEnergy):
         say(energy.footprint(result.cost))

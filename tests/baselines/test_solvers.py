@@ -105,5 +105,5 @@ def test_wrong_solvers_and_parameters_are_named(paper):
         solve(paper, "iwoa+dp")
     with pytest.raises(InputError, match="mutation_rate"):
         asrs_baselines.GA(mutation_rate=2)
-    with pytest.raises(InputError, match="up to 500"):
-        solve(asrs_gym.random_instance(501, 0), "milp")
+    with pytest.raises(InputError, match="up to 300"):
+        solve(asrs_gym.random_instance(301, 0), "milp")

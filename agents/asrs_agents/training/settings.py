@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from asrs_gym import Demand, InputError, Warehouse
 from asrs_gym.checks import check_positive, check_whole
-from asrs_gym.files.warehouse import describe_warehouse
 from asrs_gym.limits import MAX_TRAINING_REQUESTS
 from asrs_gym.model.warehouse import check_warehouse
 
@@ -53,6 +52,8 @@ class Settings:
 
     def identity(self) -> dict[str, Any]:
         """What must stay the same when a run resumes. The budget and the hardware may change."""
+        from asrs_gym.files.warehouse import describe_warehouse  # keeps `asrs --help` quick
+
         warehouse = self.warehouse and describe_warehouse(self.warehouse)
         log = self.log and {
             "requests": len(self.log),

@@ -1,0 +1,51 @@
+"""The public names. Each loads when it is first used."""
+
+from .envs.batch.observation import view_requests as view_requests
+from .envs.batch.wrappers import TravelBetweenReward as TravelBetweenReward
+from .envs.live.observation import view_aisle as view_aisle
+from .envs.live.wrappers import RuleChoosesLane as RuleChoosesLane
+from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
+from .errors import MissingExtraError as MissingExtraError
+from .errors import ScheduleError as ScheduleError
+from .files.log import read_log as read_log
+from .files.options import TableOptions as TableOptions
+from .files.requests import paper_instance as paper_instance
+from .files.requests import read_requests as read_requests
+from .files.schedule import write_schedule as write_schedule
+from .files.warehouse import read_warehouse as read_warehouse
+from .live.aisle import Aisle as Aisle
+from .live.aisle import Command as Command
+from .live.demand import Demand as Demand
+from .live.demand import make_demand as make_demand
+from .live.generator import DemandGenerator as DemandGenerator
+from .live.policy import as_policy as as_policy
+from .live.policy import policy_names as policy_names
+from .model.energy import EnergyModel as EnergyModel
+from .model.energy import PaperEnergy as PaperEnergy
+from .model.generate import random_instance as random_instance
+from .model.instance import Instance as Instance
+from .model.instance import Request as Request
+from .model.physics import PhysicalEnergy as PhysicalEnergy
+from .model.pricing import cost_matrix as cost_matrix
+from .model.pricing import time_matrix as time_matrix
+from .model.schedule import Cycle as Cycle
+from .model.schedule import Schedule as Schedule
+from .model.warehouse import Warehouse as Warehouse
+from .pictures.schedule import plot_schedule as plot_schedule
+from .solving.budget import Budget as Budget
+from .solving.budget import Stop as Stop
+from .solving.policy import PolicySolver as PolicySolver
+from .solving.policy import play as play
+from .solving.run import Result as Result
+from .solving.run import solve as solve
+from .solving.solver import Solver as Solver
+from .solving.solver import solver_names as solver_names
+from .studies.compare import compare as compare
+from .studies.folder import load_study as load_study
+from .studies.instances import benchmark_set as benchmark_set
+from .studies.instances import random_instances as random_instances
+from .studies.results import Study as Study
+from .studies.simulate import simulate as simulate
+
+__version__: str
