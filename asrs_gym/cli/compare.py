@@ -28,7 +28,7 @@ _Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on 
 
 def compare(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Requests as CSV, TSV or xlsx.")
+        Path | None, typer.Argument(metavar="FILE", help="Requests as CSV, TSV or xlsx.")
     ] = None,
     n: Annotated[
         str | None, typer.Option(metavar="N,N", help="Random instances of these sizes instead.")
@@ -66,7 +66,7 @@ def compare(
     date_order: options.DateOrder = None,
     sheet: options.Sheet = None,
 ) -> None:
-    """Run solvers on the same instances; with no arguments, on the paper's example."""
+    """Run solvers on the same instances. With no arguments, on the paper's example."""
     from asrs_gym.studies.tables import study_tables
 
     if sum(source is not None for source in (file, n, sets)) > 1:
@@ -115,7 +115,7 @@ def reproduce(
     jobs: _Jobs = -1,
     scheduler: _Scheduler = None,
 ) -> None:
-    """Rerun the paper's Tables 4 to 6 and Figures 13 to 15, and add an ablation."""
+    """Rerun the paper's experiments. That is Tables 4 to 6, Figures 13 to 15, and an ablation."""
     from asrs_gym.studies import paper
 
     racks = options.warehouse_from(warehouse)

@@ -25,7 +25,7 @@ StockFile = Annotated[
         "--stock",
         metavar="FILE",
         help="Pallets of each SKU at the log's start.",
-        show_default="none",
+        show_default=False,
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]

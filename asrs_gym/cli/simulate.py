@@ -21,7 +21,7 @@ def _generated(text: str, default: float) -> Any:
 
 def simulate(
     log: Annotated[
-        Path | None, typer.Argument(metavar="[LOG]", help="Pallet movements: time, type, sku.")
+        Path | None, typer.Argument(metavar="LOG", help="Pallet movements: time, type, sku.")
     ] = None,
     stock: options.StockFile = None,
     policies: Annotated[
@@ -57,7 +57,7 @@ def simulate(
     sheet: options.Sheet = None,
     stock_sheet: options.StockSheet = None,
 ) -> None:
-    """Run policies for the live aisle on the same demand, generated or from a log."""
+    """Run policies in the live aisle. All meet the same demand, generated or from a log."""
     from asrs_gym.pictures.canvas import check_picture_path
     from asrs_gym.pictures.timeline import plot_timeline
     from asrs_gym.studies.live_tables import simulation_rows, simulation_tables, write_cycles
