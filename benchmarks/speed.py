@@ -4,6 +4,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ import asrs_gym
 from asrs_gym.model.pricing import tariffs
 
 ROUNDS = 3
+ASRS = str(Path(sys.executable).with_name("asrs"))
 Timer = Callable[[], float]
 
 
@@ -93,7 +95,7 @@ def budgets() -> list[list[str]]:
 
     code = "import gymnasium, time; t = time.perf_counter(); import asrs_gym; print(time.perf_counter() - t)"  # noqa: E501
     extra = min(float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(8))
-    help_seconds = command(str(Path(sys.executable).with_name("asrs")), "--help")
+    help_seconds = command(ASRS, "--help")
     megabytes = in_process("workloads.py", "vector", 1024)[1]
     live = 1 / min(workloads.live_step(40) for _ in range(ROUNDS))
     return [
@@ -104,6 +106,21 @@ def budgets() -> list[list[str]]:
     ]
 
 
+def two_jobs() -> list[str]:
+    """Whole commands, with the start of the workers."""
+    times = []
+    for jobs in ("1", "2"):
+        study = ["compare", "--n", "150", "--instances", "30", "--solvers", "iwoa-dp"]
+        started = time.perf_counter()
+        subprocess.run([ASRS, *study, "--jobs", jobs], capture_output=True, check=True)
+        times.append(time.perf_counter() - started)
+    one, two = times
+    verdict = f"{one / two:.2f}x its speed", "aim 1.7x", one / two >= 1.7
+    return row(
+        "30 runs of `iwoa-dp`, `--jobs 2`", f"{two:.1f} s", f"`--jobs 1`, {one:.1f} s", *verdict
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--mealpy", required=True, help="a Python that has mealpy")
@@ -111,7 +128,7 @@ def main() -> None:
     args = parser.parse_args()
     print(f"{hardware()}\n", flush=True)
     rows = environments(args.jumanji) + searches(args.mealpy)
-    rows += [exact(150, 3), exact(1500, 1.5), *budgets()]
+    rows += [exact(150, 3), exact(1500, 1.5), two_jobs(), *budgets()]
     print_table(["what", "ours", "peer", "ratio", "target"], rows)
 
 
