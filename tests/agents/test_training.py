@@ -70,6 +70,7 @@ def test_a_run_of_format_1_still_opens_and_resumes(tmp_path, paper):
     assert asrs_gym.solve(paper, run).total_time == pytest.approx(929.23, abs=0.01)
     before = read_weights(run).record
     after = train("ppo", run, steps=before["steps"] + 1, n=5, threads=1)
+    assert after["earlier_commands"] == [{"command": before["command"], "until_steps": 2560}]
     assert after["curve"][:-1] == before["curve"] and after["curve"][-1][2] < before["curve"][0][2]
 
 

@@ -72,8 +72,12 @@ def train(
         if checkpoint is not None:
             restore(learner, checkpoint)
         if checkpoint is None or settings.progress(record["steps"], 60 * record["minutes"]) < 1:
+            command = command or f"asrs_agents.train({algo!r}, {steps=}, {minutes=}, {seed=})"
+            if record.get("command", command) != command:  # the budget sets the learning rate
+                earlier = {"command": record["command"], "until_steps": record["steps"]}
+                record.setdefault("earlier_commands", []).append(earlier)
             record |= {
-                "command": command or f"asrs_agents.train({algo!r}, {steps=}, {minutes=}, {seed=})",
+                "command": command,
                 "device": device,
                 "threads": torch.get_num_threads(),
                 "versions": library_versions(),
