@@ -18,7 +18,7 @@ from asrs_gym import InputError, Warehouse, solve
 
 ID = "DoubleDeepASRS-v0"
 # docs/agents.md, on the whole of each set
-PUBLISHED = {("ppo", 50): 0.00177, ("attention", 50): 0.001, ("attention", 150): 0.001}
+PUBLISHED = {("ppo", 50): 0.00200, ("attention", 50): 0.00095, ("attention", 150): 0.00103}
 
 
 def mean_gap(solver, instances):
