@@ -8,6 +8,7 @@ import asrs_gym
 from asrs_baselines.live import Tuned
 from asrs_baselines.live.blend import prices_of
 from asrs_baselines.live.tuned import decide
+from asrs_baselines.live.weights import Weights
 from asrs_gym import Command, DemandGenerator, Warehouse, make_demand
 from asrs_gym.live.lanes import lanes_of
 from asrs_gym.live.simulator import Simulator
@@ -35,6 +36,27 @@ def test_the_simple_rules_by_hand():
     assert choice("closest-open") == (1, 0)
     assert choice("nearest") in [(29, 0), (31, 0)]
     assert choice("shortest-leg") in [(1, 1), (2, 1)]
+
+
+@pytest.mark.parametrize("scarce_is_storage", [False, True])
+@pytest.mark.parametrize(
+    ("others", "its_due", "worth", "held"),
+    [(5, 9000, 99, True), (5, 9000, -99, False), (5, 1, 99, False), (1, 9000, 99, False)],
+)
+def test_only_a_scarce_request_with_slack_is_held_for_a_better_match(
+    scarce_is_storage, others, its_due, worth, held
+):
+    demand = make_demand(
+        [0] * (1 + others),
+        [scarce_is_storage] + [not scarce_is_storage] * others,
+        list("ABCDEF"[: 1 + others]),
+        dict.fromkeys("ABCDEF", 1),
+        due=[its_due] + [1] * others,
+    )
+    aisle = Simulator(lanes_of(SMALL), demand, np.random.default_rng(0)).aisle
+    lane, retrieval = Tuned(Weights(hold_retrieval=worth, hold_storage=worth))(aisle, None)
+    scarce, other = (lane, retrieval) if scarce_is_storage else (retrieval, lane)
+    assert other is not None and (scarce is None) == held
 
 
 def test_the_savings_on_generated_demand():

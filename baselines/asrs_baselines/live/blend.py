@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asrs_baselines.live.waiting import pressure_on
 from asrs_baselines.live.weights import RETRIEVAL_TERMS, W
 from asrs_gym.arrays import Floats, Ints
 from asrs_gym.jit import kernel
@@ -121,7 +122,7 @@ def retrieval_terms(
     terms[:RETRIEVAL_TERMS] = 0.0
     age = (state.status[0].time - request.arrival) / max(request.due - request.arrival, 1.0)
     terms[W.age] = min(age, 3.0)
-    pressed = max(_pressure(state, prices, request.arrival, request.due, w), 0.0)
+    pressed = max(pressure_on(state, request, prices.typical_seconds, w), 0.0)
     terms[W.pressed] = pressed / (1 + pressed)
     terms[W.retrieval_cost if len(zones) else W.retrieval_cost_if_single] = cost
     terms[W.same_sku_queue] = np.log(state.skus[request.sku].wanted)
@@ -143,26 +144,3 @@ def retrieval_terms(
                 target, least = other, away
         terms[W.blocked], terms[W.detour] = 1.0, 2 * min(least, 1.0)
         terms[W.pushed_out] = prices.cost[target] - cost
-
-
-@kernel
-def pressure(state: State, prices: Prices, w: Floats) -> float:
-    """Above 0, some request leaves no time to wait. It is at least -1."""
-    status = state.status[0]
-    most = -1.0
-    if status.can_store:
-        first = state.conveyor[0]
-        most = max(most, _pressure(state, prices, first.arrival, first.due, w))
-    for request in state.window[: status.shown_retrievals]:
-        most = max(most, _pressure(state, prices, request.arrival, request.due, w))
-    if not (status.can_store and status.shown_retrievals):
-        most += w[W.reserve_if_one_sided]
-    return most
-
-
-@kernel
-def _pressure(state: State, prices: Prices, arrival: float, due: float, w: Floats) -> float:
-    status = state.status[0]
-    cycles = max(w[W.backlog] * status.retrievals, w[W.storage_backlog] * status.storages)
-    finish = status.time + cycles * prices.typical_seconds
-    return float(w[W.reserve] + (finish - due) / max(due - arrival, 1.0))

@@ -8,13 +8,13 @@ import numpy as np
 from asrs_baselines.live.blend import (
     Prices,
     best_lane,
-    pressure,
     prices_of,
     retrieval_terms,
     score_lanes,
     zone_costs,
 )
 from asrs_baselines.live.stays import faster_pallets, log_stays, retrieval_gaps, stay_signs
+from asrs_baselines.live.waiting import pressures, worth_of_holding
 from asrs_baselines.live.weights import RETRIEVAL_TERMS, W, Weights, tuned_weights
 from asrs_gym import Aisle, Command
 from asrs_gym.arrays import Floats
@@ -70,25 +70,51 @@ def decide(state: State, prices: Prices, w: Floats) -> tuple[int, int]:
 def choose(state: State, prices: Prices, w: Floats, gaps: Floats, logs: Floats) -> tuple[int, int]:
     """The lane and the retrieval, or NONE for either, given the storages' `log_stays`."""
     status = state.status[0]
-    urge = pressure(state, prices, w)
+    on_storages, on_retrievals = pressures(state, prices.typical_seconds, w)
+    two_sided = status.can_store and status.shown_retrievals > 0
+    urge = max(on_storages, on_retrievals) + (0.0 if two_sided else w[W.reserve_if_one_sided])
     may_wait = urge < 0 and status.time < status.first_due
-    if may_wait and not (status.can_store and status.shown_retrievals):
+    if may_wait and not two_sided:
         return NONE, NONE
     scores, zones = _survey(state, prices, w, gaps, logs)
     if not status.shown_retrievals:
         return best_lane(state, prices, scores, NONE, w)[0], NONE
+    lane, retrieval, cost = _best_command(state, prices, scores, zones, w)
+    if not two_sided:
+        return NONE, retrieval
+    if may_wait and cost > w[W.good_enough] + w[W.impatience] * (1 + urge):
+        return NONE, NONE
+
+    source = state.window[retrieval].lane
+    worth = worth_of_holding(state, on_storages, on_retrievals, zones[0], prices.cost[source], w)
+    if worth == -np.inf:
+        return lane, retrieval
+    own_lane, cost_alone = best_lane(state, prices, scores, NONE, w)
+    way_out = prices.between[len(prices.between) // 2 + prices.site[source]]
+    if cost_alone + way_out - cost >= worth:
+        return lane, retrieval
+    if may_wait:
+        return NONE, NONE
+    if status.storages > status.retrievals:
+        return own_lane, NONE
+    return NONE, _best_command(state, prices, scores[:0], zones[:0], w)[1]
+
+
+@kernel
+def _best_command(
+    state: State, prices: Prices, scores: Floats, zones: Floats, w: Floats
+) -> tuple[int, int, float]:
+    """The lane, the retrieval, and the lane's cost. Without `scores`, nothing is stored."""
     terms = np.empty(RETRIEVAL_TERMS)
-    choice, least, its_cost = (NONE, 0), np.inf, 0.0
-    for retrieval in range(status.shown_retrievals):
+    best, least = (NONE, 0, 0.0), np.inf
+    for retrieval in range(state.status[0].shown_retrievals):
         lane, cost = NONE, 0.0
-        if status.can_store:
+        if len(scores):
             lane, cost = best_lane(state, prices, scores, retrieval, w)
         retrieval_terms(state, prices, zones, retrieval, lane, w, terms)
         score = cost
         for term in range(RETRIEVAL_TERMS):
             score += terms[term] * w[term]
         if score < least:
-            choice, least, its_cost = (lane, retrieval), score, cost
-    if may_wait and its_cost > w[W.good_enough] + w[W.impatience] * (1 + urge):
-        return NONE, NONE
-    return choice
+            best, least = (lane, retrieval, cost), score
+    return best

@@ -66,6 +66,12 @@ class Weights(NamedTuple):
     reserve_if_one_sided: float = 0.0  # more reserve, when only one kind of request waits
     good_enough: float = 0.0  # a dual command this cheap goes at once
     impatience: float = 0.1
+    # Holding the scarcer kind of request back, while the other goes alone
+    hold_from: float = 0.25  # the queues' difference over their sum
+    hold_retrieval: float = 0.5  # the share of its lane's cost that a dual command must save
+    hold_retrieval_if_slack: float = 0.2
+    hold_storage: float = 0.55
+    hold_storage_if_slack: float = 0.2
 
 
 # The index of each weight in an array. Numba treats this tuple as a constant.
@@ -134,4 +140,9 @@ SEARCH_STEPS = Weights(
     reserve_if_one_sided=0.025,
     good_enough=0.02,
     impatience=0.02,
+    hold_from=0.06,
+    hold_retrieval=0.1,
+    hold_retrieval_if_slack=0.2,
+    hold_storage=0.1,
+    hold_storage_if_slack=0.2,
 )
