@@ -17,7 +17,9 @@ from asrs_baselines.live.weights import SEARCH_STEPS, tuned_weights
 from asrs_gym.arrays import Floats
 from asrs_gym.seeds import stream
 
-_RATE = 0.22  # in search steps
+_RATE = 0.2  # in search steps
+# Most of a gradient estimate is noise, which would let weights that matter little drift far.
+_DECAY = 0.025
 
 
 class LiveLearner:
@@ -60,6 +62,8 @@ class LiveLearner:
         direction = self._scaled(gradient / max(size, 1e-12))
         for parameter, own in zip(self.network.values(), direction, strict=True):
             parameter.grad = torch.tensor(own)
+        weights = self.network["weights"]
+        weights.grad[:-1] += _DECAY * weights.detach()[:-1]
         self.optimizer.param_groups[0]["lr"] = _RATE * (1 - progress)
         self.optimizer.step()
         return Advance(commands, {"train/gradient_size": size})
