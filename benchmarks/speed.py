@@ -108,13 +108,14 @@ def budgets() -> list[list[str]]:
 
 def two_jobs() -> list[str]:
     """Whole commands, with the start of the workers."""
-    times = []
-    for jobs in ("1", "2"):
+
+    def command(jobs: str) -> float:
         study = ["compare", "--n", "150", "--instances", "30", "--solvers", "iwoa-dp"]
         started = time.perf_counter()
         subprocess.run([ASRS, *study, "--jobs", jobs], capture_output=True, check=True)
-        times.append(time.perf_counter() - started)
-    one, two = times
+        return time.perf_counter() - started
+
+    one, two = in_turns(partial(command, "1"), partial(command, "2"))
     verdict = f"{one / two:.2f}x its speed", "aim 1.7x", one / two >= 1.7
     return row(
         "30 runs of `iwoa-dp`, `--jobs 2`", f"{two:.1f} s", f"`--jobs 1`, {one:.1f} s", *verdict

@@ -1,5 +1,6 @@
 """The `asrs` command. Each command imports its heavy libraries only when it runs."""
 
+import gc
 import io
 import sys
 import warnings
@@ -47,6 +48,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    gc.freeze()  # collecting the imported modules at exit would take a quarter of `asrs --help`
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the code page
     try:
