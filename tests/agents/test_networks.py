@@ -43,11 +43,16 @@ def test_the_agents_beat_greedy_on_other_batches(options):
     )
 
 
-def test_sampling_repeats_improves_and_leaves_global_state_alone():
+def test_sampling_improves_on_one_rollout():
+    # Several instances, since one rollout is often optimal already.
+    instances = [asrs_gym.random_instance(60, seed) for seed in range(8)]
+    assert mean_gap(AttentionSampled(), instances) < mean_gap(Attention(), instances) / 2
+
+
+def test_sampling_repeats_and_leaves_global_state_alone():
     instance, before = asrs_gym.random_instance(60, 0), torch.get_rng_state()
     first, again = (solve(instance, AttentionSampled(samples=800), seed=1) for _ in range(2))
     assert first.pairs == again.pairs and first.history[-1].evaluations == 800
-    assert first.cost < solve(instance, "attention").cost
     assert torch.equal(before, torch.get_rng_state())
 
 
