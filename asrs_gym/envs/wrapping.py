@@ -32,8 +32,8 @@ _WITHOUT_EFFECT = {
     *("TravelBetweenReward", "VectorTravelBetweenReward", "RentReward", "VectorRentReward"),
 }
 _ADVICE = (
-    "Give PolicySolver(model, env=...) one environment with just the wrappers that change "
-    "observations or actions."
+    "Give PolicySolver(model, env=...), or for simulate EnvPolicy(model, env=...), one environment "
+    "with just the wrappers that change observations or actions."
 )
 
 

@@ -94,7 +94,8 @@ def as_policy(policy: PolicyLike) -> Policy:
         InputError: If there is no such policy.
     """
     found: Any = plugins.resolve("policy", policy)
-    if hasattr(found, "solve") and hasattr(found, "policy"):  # a `PolicySolver`, as compare takes
+    if hasattr(found, "solve") and hasattr(found, "policy") and not callable(found):
+        # A `PolicySolver`, as compare takes.
         found = plugins.loader("model-policy")(found.policy)
     elif _is_agent(found):
         found = plugins.loader("model-policy")(found)
