@@ -25,3 +25,13 @@ def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def narrowed(numbers: Ints) -> Ints:
+    """Whole numbers in the smallest type that holds them. NumPy sorts up to 16 bits by radix."""
+    ends = numbers.min(initial=0), numbers.max(initial=0)
+    return numbers.astype(np.min_scalar_type(ends[1])) if ends[0] == 0 else numbers
+
+
+def stable_order(numbers: Ints) -> Ints:
+    return np.argsort(narrowed(numbers), kind="stable")

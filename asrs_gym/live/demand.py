@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asrs_gym.arrays import Bools, Floats, Ints, read_only
+from asrs_gym.arrays import Bools, Floats, Ints, narrowed, read_only
 from asrs_gym.checks import check_whole
 from asrs_gym.errors import InputError, warn
 from asrs_gym.limits import (
@@ -272,7 +272,11 @@ def make_demand(
         raise InputError(f"{source}: needs 1 to {MAX_FILE_ROWS:,} requests, not {times.size:,}")
     if not times.shape == kinds.shape == dues.shape == (len(sku),) or kinds.dtype.kind != "b":
         raise InputError(f"{source}: each request needs a time, True or False, and a SKU")
-    row = np.arange(1, len(times) + 1) if rows is None else np.asarray(rows, np.int64)
+    row = (
+        _row_numbers(len(times).bit_length())[: len(times)]
+        if rows is None
+        else np.asarray(rows, np.int64)
+    )
     _refuse(
         source,
         row,
@@ -308,13 +312,21 @@ def make_demand(
     skus = _numbered(sku, order, numbers)
     if len(numbers) > MAX_SKUS:
         raise InputError(f"{source}: {len(numbers):,} SKUs are past the limit of {MAX_SKUS:,}")
-    arrays = times[order], kinds[order], skus, dues[order], np.array([*counts.values()], np.int64)
-    names = tuple(numbers), row[order], source, stock_source
+    # Many episodes hold a generated demand each, so what says nothing takes no memory of its own.
+    dues = np.broadcast_to(np.nan, times.shape) if due is None else dues[order]
+    row = row if rows is None and not early.any() else row[order]
+    arrays = times[order], kinds[order], skus, dues, np.array([*counts.values()], np.int64)
+    names = tuple(numbers), row, source, stock_source
     demand = Demand(*arrays, *names, stock_pallets=listed, epoch=epoch, **details)
     claims = _claim(demand)
     demand = replace(demand, notes=(*notes, *_claim_notes(demand, claims)))
     vars(demand)["claims"] = read_only(claims.pallet)
     return demand
+
+
+@lru_cache(maxsize=2)
+def _row_numbers(bits: int) -> Ints:
+    return read_only(np.arange(1, 2**bits))
 
 
 def _refuse(source: str, rows: Ints, wrong: Bools, cause: Callable[[int], str]) -> None:
@@ -385,7 +397,7 @@ def _numbered(sku: Sequence[str | int] | Ints, order: Ints, numbers: dict[str, i
     if not (isinstance(sku, np.ndarray) and sku.dtype.kind in "iu"):
         return np.array([numbers.setdefault(str(sku[k]), len(numbers)) for k in order.tolist()])
     # Generated demand takes this way, which spares an episode's start the loop over its requests.
-    codes, first, inverse = np.unique(sku[order], return_index=True, return_inverse=True)
+    codes, first, inverse = np.unique(narrowed(sku[order]), return_index=True, return_inverse=True)
     own = np.empty(len(codes), np.int64)
     for k in np.argsort(first).tolist():
         own[k] = numbers.setdefault(str(codes[k]), len(numbers))

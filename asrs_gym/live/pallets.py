@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asrs_gym.arrays import Bools, Ints
+from asrs_gym.arrays import Bools, Ints, stable_order
 from asrs_gym.checks import check_number, check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_MASS_KG, MAX_RACKS, MAX_RELEASE_SECONDS
@@ -83,9 +83,9 @@ class BadClaim(Exception):
 def oldest_first(stock: Ints, is_storage: Bools, sku: Ints) -> Claims:
     """The n-th retrieval of a SKU takes its n-th pallet. `stock` has the SKU of each pallet."""
     supply = np.concatenate([stock, sku[is_storage]])
-    by_sku = np.argsort(supply, kind="stable")
+    by_sku = stable_order(supply)
     retrievals = np.flatnonzero(~is_storage)
-    retrievals = retrievals[np.argsort(sku[retrievals], kind="stable")]
+    retrievals = retrievals[stable_order(sku[retrievals])]
     wanted, skus = sku[retrievals], int(sku.max()) + 1
     supplied, asked = np.bincount(supply, minlength=skus), np.bincount(wanted, minlength=skus)
     turn = np.arange(len(wanted)) - (np.cumsum(asked) - asked)[wanted]

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from asrs_gym.arrays import stable_order
 from asrs_gym.jit import kernel
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.lanes import Lanes
@@ -52,7 +53,7 @@ def empty_engine(lanes: Lanes, demand: Demand, rules: Rules, kept_cycles: int) -
     requests["time"] = demand.time
     requests["due"] = requests["first_due"] = demand.due_times(rules.due_seconds)
     queue = np.where(demand.is_storage, skus, demand.sku)
-    order = np.argsort(queue.astype(np.min_scalar_type(skus)), kind="stable")  # a radix sort
+    order = stable_order(queue)
     requests["next"][order[:-1]] = order[1:]  # a queue's last link is never followed
     requests["previous"][order[1:]] = order[:-1]
     first = order[np.minimum(np.searchsorted(queue[order], np.arange(skus + 1)), count - 1)]
@@ -60,7 +61,7 @@ def empty_engine(lanes: Lanes, demand: Demand, rules: Rules, kept_cycles: int) -
     masses = demand.pallet_masses(lanes.warehouse.energy_model.load_mass_kg)
     pallets = np.zeros(len(masses), _PALLET)
     pallets["sku"] = np.append(demand.stock_skus, demand.sku[demand.is_storage])
-    by_sku = np.argsort(pallets["sku"].astype(np.min_scalar_type(skus)), kind="stable")
+    by_sku = stable_order(pallets["sku"])
     pallets["rank"][by_sku] = np.arange(len(by_sku))
     pallets["place"] = pallets["retrieval"] = NONE
     pallets["storage"], pallets["mass"] = demand.requests_of_pallets()[0], masses
