@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +12,11 @@ from asrs_gym.arrays import Bools, Floats, Ints, Observation
 from asrs_gym.checks import check_number
 from asrs_gym.envs.candidates.features import ACTIONS, OBSERVATION_SIZE
 from asrs_gym.envs.candidates.shortlist import write_candidates
-from asrs_gym.envs.candidates.zones import Scratch, Zones, new_scratch, zones_of
+from asrs_gym.envs.candidates.zones import new_scratch, zones_of
 from asrs_gym.envs.live.runs import Start
 from asrs_gym.errors import InputError
 from asrs_gym.jit import kernel
+from asrs_gym.jit.crew import NO_JOB, Crew, Shift, end_shift, next_job
 from asrs_gym.jit.entries import entry_point
 from asrs_gym.jit.lists import put, repeated
 from asrs_gym.live.engine.crane import run_command
@@ -69,7 +69,7 @@ class Episodes:
             raise InputError("each episode needs a simulator of its own")
         self.simulators[episode] = simulator
         if self._compiled is not None:
-            put(self._compiled.engines, episode, simulator.engine)
+            put(self._compiled.kept[0], episode, simulator.engine)
 
     def simulator(self, episode: int) -> Simulator:
         if episode not in self.simulators:
@@ -91,8 +91,8 @@ class Episodes:
         return self._run(episodes, actions, lateness_price)
 
     def close(self) -> None:
-        if self._compiled is not None and self._compiled.pool is not None:
-            self._compiled.pool.shutdown()
+        if self._compiled is not None and self._compiled.process == os.getpid():
+            self._compiled.crew.close()
         self._compiled = None
 
     def _run(self, episodes: Ints, actions: Ints, price: float) -> tuple[Observation, Results]:
@@ -105,38 +105,28 @@ class Episodes:
         work = *given, observations, figures, flags, prices
         if self._compiled is None or self._compiled.process != os.getpid():
             self._compiled = self._compile(work)
-        advance, engines, zones, scratches, pool, _ = self._compiled
-        if pool is None or count < 2 * _EPISODES_A_THREAD:
-            advance(engines, zones, scratches[0], *work, 0, count)
-        else:
-            cuts = [count * k // len(scratches) for k in range(len(scratches) + 1)]
-            others = [
-                pool.submit(advance, engines, zones, scratches[k], *work, cuts[k], cuts[k + 1])
-                for k in range(1, len(scratches))
-            ]
-            advance(engines, zones, scratches[0], *work, 0, cuts[1])
-            for other in others:
-                other.result()
+        advance, kept, crew, _ = self._compiled
+        crew.run(advance, count, min(self._threads, count // _EPISODES_A_THREAD), kept, *work)
         return observations, Results(figures[0], flags[0], *figures[1:], *flags[1:])
 
     def _compile(self, work: tuple[Any, ...]) -> "_Compiled":
         engines = repeated(self.simulators[0].engine, len(self.masks))
         for episode, simulator in self.simulators.items():
             put(engines, episode, simulator.engine)
-        zones, scratches = zones_of(self.lanes), [new_scratch() for _ in range(self._threads)]
-        advance = entry_point(_advance, engines, zones, scratches[0], *work, 0, 0)
-        pool = ThreadPoolExecutor(self._threads - 1) if self._threads > 1 else None
-        return _Compiled(advance, engines, zones, scratches, pool, os.getpid())
+        crew, scratches = Crew(self._threads), repeated(new_scratch(), self._threads)
+        for thread in range(1, self._threads):
+            put(scratches, thread, new_scratch())
+        # In a typed list, the many arrays need no unpacking from Python at each step.
+        kept = engines, repeated(zones_of(self.lanes), 1), scratches
+        return _Compiled(entry_point(_advance, crew.shift(0), kept, *work), kept, crew, os.getpid())
 
 
 class _Compiled(NamedTuple):
     """What a copy, a pickle or a forked process makes anew."""
 
     advance: Any
-    engines: Any
-    zones: Zones
-    scratches: list[Scratch]
-    pool: ThreadPoolExecutor | None
+    kept: tuple[Any, Any, Any]  # lists of the engines, the zones and each thread's scratch
+    crew: Crew
     process: int
 
 
@@ -147,9 +137,8 @@ def checked_price(lateness_price: float) -> float:
 
 @kernel(no_cfunc_wrapper=True)
 def _advance(
-    engines: Any,
-    zones: Zones,
-    scratch: Scratch,
+    shift: Shift,
+    kept: tuple[Any, Any, Any],
     episodes: Ints,
     actions: Ints,
     masks: Any,
@@ -158,13 +147,15 @@ def _advance(
     figures: Floats,
     flags: Bools,
     prices: tuple[float, float, float],
-    first: int,
-    last: int,
-) -> None:
+) -> bool:
     """Run each action that is not NONE, fill in the columns of `Results`, and offer anew."""
+    engines, zones, scratch = kept[0], kept[1][0], kept[2][shift.thread]
     work = zones, scratch, actions, masks, commands, observations, figures, flags, prices
-    for k in range(first, last):
+    k = next_job(shift, NO_JOB)
+    while k != NO_JOB:
         _advance_one(engines[episodes[k]], episodes[k], k, work)
+        k = next_job(shift, k)
+    return end_shift(shift)
 
 
 @inner
