@@ -102,6 +102,6 @@ def _atomic_add(typing: Any, counters: Any, index: Any, amount: Any) -> Any:
     return types.int64(counters, types.intp, types.int64), generate
 
 
-@overload(_add, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
+@overload(_add, jit_options={"_nrt": False})
 def _compiled_add(counters, index, amount):  # type: ignore[no-untyped-def]
     return lambda counters, index, amount: _atomic_add(counters, index, amount)

@@ -87,7 +87,14 @@ class DemandGenerator:
             {str(k): pallets for k, pallets in enumerate(stock.tolist(), start=1)},
             source="generated demand",
         )
-        return replace(demand, notes=())  # a stock-out is no fault of a file here
+        return without_notes(demand)
+
+
+def without_notes(demand: Demand) -> Demand:
+    """A stock-out is no fault of a file here."""
+    quiet = replace(demand, notes=())
+    vars(quiet)["claims"] = demand.claims  # which would take as long again to work out
+    return quiet
 
 
 def spread_stock(rates: Floats, pallets: int) -> Ints:

@@ -1,14 +1,14 @@
 """Generated demand of a factory's warehouse: lots in, truckloads out, and nights off."""
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from asrs_gym.arrays import Floats
 from asrs_gym.checks import check_number
 from asrs_gym.live.demand import Demand, make_demand
-from asrs_gym.live.generator import DemandGenerator, spread_stock
+from asrs_gym.live.generator import DemandGenerator, spread_stock, without_notes
 from asrs_gym.live.lanes import lanes_of
 from asrs_gym.model.warehouse import Warehouse
 
@@ -98,7 +98,7 @@ class SeasonalGenerator(DemandGenerator):
             {str(k): own for k, own in enumerate(first.tolist(), start=1)},
             source="generated demand",
         )
-        return replace(demand, notes=())
+        return without_notes(demand)
 
     def _clock(self, worked: Floats) -> Floats:
         """From the seconds worked to the seconds since the first midnight."""

@@ -95,8 +95,8 @@ class Simulator:
             state |= {"engine": engine, "rules": rules, "measured_from": 0.0, "commands": 0}
             state["_first_places"] = None
         vars(self).update(state)
-        motions = self.engine.motions
-        self.engine = self.engine._replace(motions=Motions(*map(read_only, motions)))
+        motions = Motions(*map(read_only, self.engine.motions))
+        self.engine = self.engine._replace(motions=motions, times=read_only(self.engine.times))
         self._connect()
 
     @property

@@ -75,3 +75,14 @@ def test_a_model_of_something_else_is_refused(env):
     model = PPO("MlpPolicy", gym.make(**env))
     with pytest.raises(InputError, match="fits only the rack and the window"):
         scored(model, demand=LOG, warehouse=Warehouse(columns=5, tiers=3))
+
+
+def test_a_policy_that_happens_to_have_a_solvers_attributes_is_still_called():
+    class Planner:
+        solve = policy = None
+
+        def __call__(self, aisle, rng):
+            return asrs_gym.as_policy("nearest")(aisle, rng)
+
+    own, rule = (scored(policy, scenario=TINY) for policy in (Planner(), "nearest"))
+    assert np.array_equal(own.cycles, rule.cycles)

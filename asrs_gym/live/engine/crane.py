@@ -67,7 +67,7 @@ def run_command(engine: Engine, lane: int, retrieval: int) -> None:
     for number in (cycle.storage, cycle.retrieval):
         if number != NONE:
             counters.unserved -= 1
-            cycle.waited_seconds += cycle.start - engine.requests[number].time
+            cycle.waited_seconds += cycle.start - engine.times[number]
             cycle.late_seconds += max(cycle.end - engine.requests[number].due, 0.0)
     advance(engine, cycle.end)
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asrs_gym.arrays import stable_order
+from asrs_gym.arrays import read_only, stable_order
 from asrs_gym.jit import kernel
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.lanes import Lanes
@@ -22,7 +22,7 @@ _COUNTERS = record_type(
 )
 # A queue is the conveyor, or the retrievals of one SKU. `first_due` is the earliest due time of a
 # request and of those that it holds up.
-_REQUEST = record_type("is_storage pallet next previous", "time due first_due", whole_type=np.int32)
+_REQUEST = record_type("is_storage pallet next previous", "due first_due", whole_type=np.int32)
 # `place` is 2 * lane + level. `retrieval` is set only when that arrives. `grade` is explained by
 # `mass_grades`. `rank` counts all pallets by SKU and age, and so do a SKU's `oldest` and `newest`.
 _PALLET = record_type("sku place rank storage retrieval", "mass grade", whole_type=np.int32)
@@ -32,6 +32,7 @@ _CHAIN = record_type("oldest newest next_retrieval")
 class Engine(NamedTuple):
     arrays: View  # writable, and with room for every SKU
     counters: Any  # (1,)
+    times: Any  # of the requests' arrivals, shared with the demand
     requests: Any
     pallets: Any
     places: Any  # of the pallets by rank, so that those of a SKU are read in one sweep
@@ -50,7 +51,6 @@ def empty_engine(lanes: Lanes, demand: Demand, rules: Rules, kept_cycles: int) -
 
     requests = np.zeros(count, _REQUEST)
     requests["is_storage"], requests["pallet"] = demand.is_storage, demand.claims
-    requests["time"] = demand.time
     requests["due"] = requests["first_due"] = demand.due_times(rules.due_seconds)
     queue = np.where(demand.is_storage, skus, demand.sku)
     order = stable_order(queue)
@@ -79,6 +79,7 @@ def empty_engine(lanes: Lanes, demand: Demand, rules: Rules, kept_cycles: int) -
     return Engine(
         view,
         counters,
+        read_only(np.ascontiguousarray(demand.time, float)),
         requests,
         pallets,
         np.full(len(pallets), NONE, np.int32),

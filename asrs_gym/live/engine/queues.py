@@ -18,7 +18,7 @@ Queues = namedtuple("Queues", "counters requests next_retrieval ready")
 @inner
 def next_arrival(engine: Engine) -> float:
     arrived = engine.counters[0].arrived
-    return float(engine.requests[arrived].time if arrived < len(engine.requests) else np.inf)
+    return float(engine.times[arrived] if arrived < len(engine.times) else np.inf)
 
 
 @inner
@@ -119,7 +119,7 @@ def _show(engine: Engine) -> None:
     for k in range(status.shown_storages):
         request, shown = requests[number], view.conveyor[k]
         shown.number, shown.lane = number, NONE
-        _describe(shown, request, engine.pallets, request.pallet)
+        _describe(engine, shown, request.pallet)
         number = request.next
     status.first_due = view.conveyor[0].due if status.can_store else np.inf
     for k in range(status.shown_retrievals):
@@ -128,7 +128,7 @@ def _show(engine: Engine) -> None:
         pallet = request.pallet
         if not status.fifo:
             pallet = np.int32(oldest_pallet(engine, engine.pallets[pallet].sku))
-        _describe(shown, request, engine.pallets, pallet)
+        _describe(engine, shown, pallet)
         shown.lane = engine.pallets[pallet].place >> 1
         shown.blocked = is_blocked(view, shown.lane, shown.pallet, shown.sku)
         status.first_due = min(status.first_due, shown.due)
@@ -138,6 +138,7 @@ def _show(engine: Engine) -> None:
 
 
 @inner
-def _describe(shown: Any, request: Any, pallets: Any, pallet: int) -> None:
+def _describe(engine: Engine, shown: Any, pallet: int) -> None:
+    pallets = engine.pallets
     shown.pallet, shown.sku, shown.mass = pallet, pallets[pallet].sku, pallets[pallet].mass
-    shown.arrival, shown.due = request.time, request.first_due
+    shown.arrival, shown.due = engine.times[shown.number], engine.requests[shown.number].first_due
