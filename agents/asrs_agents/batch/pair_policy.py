@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from asrs_agents.batch.features import FEATURES, PENDING
 from asrs_agents.batch.pair_network import PairNetwork
 from asrs_agents.networks import seeded
+from asrs_agents.sb3_network import install_network
 from asrs_gym import InputError, view_requests
 
 
@@ -37,13 +38,7 @@ class PairPolicy(MaskableActorCriticPolicy):
                 "PairPolicy is for the observations and actions of DoubleDeepASRS-v0, with no "
                 'wrapper that changes them; elsewhere use "MlpPolicy"'
             )
-        self.features_extractor.register_forward_pre_hook(_check_unchanged)
-        # The stock heads have one output for each action, which ties the weights to one n.
-        self.mlp_extractor = PairNetwork()  # type: ignore[assignment]
-        self.action_net = nn.Identity()
-        self.value_net = nn.Identity()  # type: ignore[assignment]
-        options: dict[str, Any] = {"lr": lr_schedule(1), **self.optimizer_kwargs}
-        self.optimizer = self.optimizer_class(self.parameters(), **options)
+        install_network(self, PairNetwork(), _check_unchanged, lr_schedule(1))
 
 
 def _check_unchanged(extractor: nn.Module, inputs: tuple[Tensor]) -> None:

@@ -1,12 +1,11 @@
 """`CandidateScorer` as a policy for MaskablePPO."""
 
-from typing import Any
-
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
 from asrs_agents.live.scorer import CandidateScorer
+from asrs_agents.sb3_network import install_network
 from asrs_gym import CANDIDATE_FEATURES, STATUS_FEATURES, InputError
 
 
@@ -27,12 +26,7 @@ class CandidatePolicy(MaskableActorCriticPolicy):
                 "CandidatePolicy is for the observations and actions of DoubleDeepASRSLive-v1, "
                 'with no wrapper that changes them; elsewhere use "MlpPolicy"'
             )
-        self.features_extractor.register_forward_pre_hook(_check_unchanged)
-        self.mlp_extractor = CandidateScorer()  # type: ignore[assignment]
-        self.action_net = nn.Identity()
-        self.value_net = nn.Identity()  # type: ignore[assignment]
-        options: dict[str, Any] = {"lr": lr_schedule(1), **self.optimizer_kwargs}
-        self.optimizer = self.optimizer_class(self.parameters(), **options)
+        install_network(self, CandidateScorer(), _check_unchanged, lr_schedule(1))
 
 
 def _check_unchanged(extractor: nn.Module, inputs: tuple[Tensor]) -> None:
