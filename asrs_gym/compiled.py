@@ -3,8 +3,9 @@
 from asrs_gym.envs.candidates.space import offer_space, write_offer
 from asrs_gym.jit import kernel
 from asrs_gym.live.counts import Counts, counts_of, total_counts
+from asrs_gym.live.lane_prices import LaneTerms, price_lanes
 from asrs_gym.live.policy import CompiledPolicy
-from asrs_gym.live.rent import least_slot_price, slot_price
+from asrs_gym.live.rent import least_slot_price
 from asrs_gym.live.rules import BACK, CONVEYOR_SHOWN, FRONT, NONE
 from asrs_gym.live.view import View
 
@@ -15,12 +16,13 @@ __all__ = [
     "NONE",
     "CompiledPolicy",
     "Counts",
+    "LaneTerms",
     "View",
     "counts_of",
     "kernel",
     "least_slot_price",
     "offer_space",
-    "slot_price",
+    "price_lanes",
     "total_counts",
     "write_offer",
 ]

@@ -272,11 +272,7 @@ def make_demand(
         raise InputError(f"{source}: needs 1 to {MAX_FILE_ROWS:,} requests, not {times.size:,}")
     if not times.shape == kinds.shape == dues.shape == (len(sku),) or kinds.dtype.kind != "b":
         raise InputError(f"{source}: each request needs a time, True or False, and a SKU")
-    row = (
-        _row_numbers(len(times).bit_length())[: len(times)]
-        if rows is None
-        else np.asarray(rows, np.int64)
-    )
+    row = _count_to(len(times)) if rows is None else np.asarray(rows, np.int64)
     _refuse(
         source,
         row,
@@ -324,8 +320,13 @@ def make_demand(
     return demand
 
 
+def _count_to(last: int) -> Ints:
+    """1, 2 and on, in memory that demands of a like length share."""
+    return _numbers_below(last.bit_length())[:last]
+
+
 @lru_cache(maxsize=2)
-def _row_numbers(bits: int) -> Ints:
+def _numbers_below(bits: int) -> Ints:
     return read_only(np.arange(1, 2**bits))
 
 

@@ -22,6 +22,8 @@ from asrs_gym.model.warehouse import Warehouse, cached_by_warehouse, check_wareh
 
 # Only for unpickling the `Lanes` of version 0.1.0, which held one.
 Motions = namedtuple("Motions", "site centre empty loaded forks")
+ZONES = 10
+_NARROWING = 1.5  # energy rises fastest among the cheapest lanes, so their zones are the smallest
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,20 @@ class Lanes:
         """The number of the lane at a place, or at each of many. Any odd rack counts as rack 1."""
         side, warehouse = (rack - 1) % RACKS_PER_AISLE, self.warehouse
         return (side * warehouse.columns + column - 1) * warehouse.tiers + tier - 1
+
+    def energy_rank(self) -> Floats:
+        """Each lane's place from 0 to 1, in order of `round_trip_energy`."""
+        order = np.argsort(self.round_trip_energy.round(12), kind="stable")
+        return (np.argsort(order) + 0.5) / len(self)
+
+    def zones(self) -> Any:
+        """Each lane's zone, from 0 for the cheapest round trips to 9."""
+        return (ZONES * self.energy_rank() ** (1 / _NARROWING)).astype(np.uint8)
+
+    def shortest_relocation(self) -> float:
+        """The energy of moving a front load to the next lane, and coming back."""
+        between = self.between_energy
+        return max(self.relocation_energy + 2 * float(between[len(between) // 2 + 1]), 0.0)
 
     @property
     def capacity(self) -> int:

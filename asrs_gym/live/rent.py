@@ -1,6 +1,6 @@
 """Rent: what a pallet's slot costs the pallets that could have used it. This needs hindsight."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from asrs_gym.arrays import Floats, Ints
 from asrs_gym.checks import check_number
 from asrs_gym.jit import kernel
 from asrs_gym.live.demand import Demand
-from asrs_gym.live.lanes import Lanes
+from asrs_gym.live.lanes import ZONES, Lanes
 from asrs_gym.live.rules import NONE
 
 _LEVELS, _PERIODS_A_TURNOVER = 40, 6
@@ -24,6 +24,11 @@ class Rents(NamedTuple):
         level: Where each lane stands among those levels: 1.5 is midway from 1 to 2.
         paid: The rent of each level from time 0 to the start of each period: (periods, levels).
         period: The length of a period.
+        zone: Each lane's zone, as in `Lanes.zones`.
+        positions: The number of positions in each zone.
+        depths: The number of positions in a lane.
+        unit: The mean energy of a round trip.
+        relocation: The energy of the shortest relocation.
     """
 
     leaves: Ints
@@ -31,6 +36,11 @@ class Rents(NamedTuple):
     level: Floats
     paid: Floats
     period: float
+    zone: Any
+    positions: Ints
+    depths: int
+    unit: float
+    relocation: float
 
 
 def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
@@ -46,7 +56,7 @@ def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
         spread: Above 1, the rents are set for so many times the pallets, which leaves room free.
 
     Returns:
-        The rents, for `slot_price` in `asrs_gym.compiled`.
+        The rents, for `price_lanes` in `asrs_gym.compiled`.
 
     Raises:
         InputError: If `spread` is out of range.
@@ -80,30 +90,15 @@ def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
         rate[:-1] = np.cumsum(steps[::-1])[::-1]
     paid = np.vstack([np.zeros(_LEVELS), np.cumsum(rates * period, axis=0)])
     level = np.interp(lanes.round_trip_energy, energy, np.arange(_LEVELS))
-    return Rents(leaves, energy, np.minimum(level, _LEVELS - 1 - 1e-9), paid, period)
-
-
-@kernel(_nrt=False)
-def slot_price(rents: Rents, storage: int, pallet: int, lane: int) -> float:
-    """The energy of a round trip to a lane, and its rent for a pallet's true stay.
-
-    Args:
-        rents: From `rents_of`.
-        storage: The `number` of a storage on the conveyor.
-        pallet: Its `pallet`.
-        lane: A lane's number.
-
-    Returns:
-        The price, in the energy model's unit.
-    """
-    level = rents.level[lane]
-    lower = _price(rents, storage, pallet, int(level))
-    return float(lower + level % 1 * (_price(rents, storage, pallet, int(level) + 1) - lower))
+    level, depths = np.minimum(level, _LEVELS - 1 - 1e-9), int(lanes.warehouse.depths)
+    zones = lanes.zones(), np.bincount(lanes.zones(), minlength=ZONES) * depths, depths
+    units = max(float(trips.mean()), 1e-9 * lanes.typical_cost), lanes.shortest_relocation()
+    return Rents(leaves, energy, level, paid, period, *zones, *units)
 
 
 @kernel(_nrt=False)
 def least_slot_price(rents: Rents, storage: int, pallet: int) -> tuple[float, float]:
-    """The least `slot_price` that any lane would have for a storage, be it open or not.
+    """The least that a storage would pay in any lane, for its round trip and its rent.
 
     Args:
         rents: From `rents_of`.
@@ -115,16 +110,15 @@ def least_slot_price(rents: Rents, storage: int, pallet: int) -> tuple[float, fl
     """
     best, least = 0, np.inf
     for level in range(len(rents.energy)):
-        price = _price(rents, storage, pallet, level)
+        price = rents.energy[level] + rent_between(rents, storage, rents.leaves[pallet], level)
         if price < least:
             best, least = level, price
     return least, rents.energy[best]
 
 
 @kernel(_nrt=False, forceinline=True)
-def _price(rents: Rents, storage: int, pallet: int, level: int) -> float:
-    rent = _paid_until(rents, rents.leaves[pallet], level) - _paid_until(rents, storage, level)
-    return float(rents.energy[level] + max(rent, 0.0))
+def rent_between(rents: Rents, start: int, end: int, level: int) -> float:
+    return max(_paid_until(rents, end, level) - _paid_until(rents, start, level), 0.0)
 
 
 @kernel(_nrt=False, forceinline=True)

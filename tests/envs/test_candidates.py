@@ -49,25 +49,28 @@ def by_hand():
 def test_the_status_by_hand(by_hand):
     offer, cycle = by_hand
     status = asrs_gym.view_candidates(offer.observation).status
-    # With an imagined retrieval each, A has 2/3 of the demand. The new A is second in turn, and
-    # stays for 3 retrievals. The new B is third, and stays for 9. The storage of B has faded A's.
+    # A has 3/4 of the counted demand and 1/2 by its stock, so 9/16 in all. The new A is second in
+    # turn, and stays for 32/9 retrievals. The new B is third. The storage of B has faded A's.
     inflow, long_inflow = 0.5 ** (1 / 5), 0.5 ** (1 / 78)
     expected = {
         "fill": 4 / 40,
         "storages": 2 / 12,
         "retrievals": 1 / 11,
+        "balance": share(3 / 2),
         "can_store": 1,
         "window": 1 / 10,
         "storage_slack": squashed(500 / cycle),
         "retrieval_slack": squashed(1000 / cycle),
         "storage_spare": squashed(500 / cycle - 2),
         "retrieval_spare": squashed(1000 / cycle - 1),
+        "conveyor_spare": squashed(min(500 / cycle, 900 / cycle - 1)),
+        "window_spare": squashed(1000 / cycle),
         "patience": share(1000 / cycle / 30),
         "relocation_price": (2 * 0.75 + 2 * 1.32 / 0.9) / 200,
         "mass": share(3 + 1),
         "zone": 1 / 40,
         "next_zone": (2 + 1) / 40,
-        "stay": share(3 / 5),
+        "stay": share(32 / 9 / 5),
         "turn": share(2 / 30),
         "past_stay": share((2 + 5) / (2 * 5)),
         "in_stock": 0.5,
@@ -76,6 +79,10 @@ def test_the_status_by_hand(by_hand):
         "recent_trend": 0.5,
         "medium_trend": 0.5,
         "stock_trend": share((2 + 2) / (2 / 2 + 3)),
+        "stock_share": share(2.5 / (2 * 2.5**2 / 5)),
+        "demand": share((1 + 3) / (0.5 + 3)),
+        "misfit": 3 / 4 - 1 / 2,
+        "lot": 0,
     }
     assert tuple(expected) == STATUS_FEATURES  # trained models depend on the order
     assert dict(zip(STATUS_FEATURES, status, strict=True)) == pytest.approx(expected, abs=1e-5)
@@ -85,6 +92,7 @@ def test_the_candidates_by_hand(by_hand):
     offer, cycle = by_hand
     rows = asrs_gym.view_candidates(offer.observation).candidates
     # Zone 0 is lane 0, which is half full. Zone 5 has the full lane 4 and an empty one.
+    gap = 16 / 9  # between two retrievals of A; the A behind leaves one such gap before the new one
     lane = {
         "stores": 1,
         "lane_energy": 20 / 200,
@@ -92,16 +100,23 @@ def test_the_candidates_by_hand(by_hand):
         "off_zone": 0.5,
         "zone_room": 0.5**0.5,
         "inner_room": 0.5**0.5,
+        "cell_room": share(1 / 8),
         "empty_lane": 0,
         "same_sku": 1,
-        "block_chance": 3 / (3 + 0.5 / (2 / 3)),
+        "block_chance": 0.5 + 0.5 * (gap - 10) / ((gap - 10) ** 2 + gap**2 + 10**2) ** 0.5,
+        "lead": share(2),
+        "behind_stay": share(gap / 5),
+        "behind_turn": share(1 / 10),
+        "behind_age": 0,
     }
     retrieval = {
         "fetches": 1,
         "source_energy": 100 / 200,
         "slack": squashed(1000 / cycle),
+        "passes": 1,
         "blocked": 1,
-        "blocker_leaves": 0,
+        "blocker_leaves": share(10 / (16 / 7)),
+        "unblocks": 0,
         "source_room": 0.5**0.5,
         "fits_next": 1 / (1 + (10 * (8.5 / 20 - 3 / 40)) ** 2),
         "fits_later": 0,
@@ -121,6 +136,43 @@ def test_the_candidates_by_hand(by_hand):
     legal = [*(3 * cell for cell in cells), *(60 + cell for cell in cells), 80, 90]
     assert np.flatnonzero(offer.mask).tolist() == legal and not rows[~offer.mask].any()
     assert offer.command(3 * 18) == (18, 0)  # of columns 9 and 10, the one nearer the retrieval
+
+
+def test_the_offered_lanes_and_partners_are_the_nearest_by_brute_force():
+    env, rng = gym.make(V1, scenario="small"), np.random.default_rng(0)
+    env.reset(seed=0)
+    lanes, checked = env.lanes, 0
+    between, centre = lanes.between_energy, len(lanes.between_energy) // 2
+    for _ in range(400):
+        aisle, masks = env.aisle, env.action_masks()
+        offer, sources = asrs_gym.offer(aisle), aisle.window["lane"]
+        rows = asrs_gym.view_candidates(offer.observation).candidates
+        spared = rows[80:90, CANDIDATE_FEATURES.index("blocker_leaves")][: len(sources)] == 1
+        for zone in range(10):  # among empty lanes, only the travel counts
+            empty = np.flatnonzero((lanes.zones() == zone) & (aisle.view.height == 0))
+            if not masks[6 * zone + 2] or len(empty) > 32:
+                continue
+            travel = between[centre + lanes.site[sources, None] - lanes.site[empty]].min(1)
+            own_lanes, partners = offer.commands[6 * zone : 6 * zone + 3].T
+            found = between[centre + lanes.site[sources[partners]] - lanes.site[own_lanes]]
+            assert partners[0] == 0 and found == pytest.approx(travel[partners], abs=1e-6)
+            costs = travel + spared * lanes.shortest_relocation()
+            assert costs[partners[1:]] == pytest.approx(np.sort(costs[1:])[:2], abs=1e-6)
+            checked += 1
+        env.step(90 if masks[90] and rng.random() < 0.6 else any_legal(masks, rng))
+    assert checked > 500
+
+
+def test_the_features_that_tell_in_which_order_to_empty_a_lane():
+    places = [("A", 1, 5, 2), ("B", 1, 5, 1)]
+    stock = [Pallet(sku=sku, position=(rack, at, 1, depth)) for sku, rack, at, depth in places]
+    demand = script("-A -B", stock=stock, due=[500, 900])
+    aisle = start(demand, replace(TINY, columns=10), rotation="fifo").aisle
+    rows = asrs_gym.view_candidates(asrs_gym.offer(aisle).observation).candidates
+    names = "blocked", "blocker_leaves", "unblocks", "passes"
+    first, second = rows[80:82, [*map(CANDIDATE_FEATURES.index, names)]]
+    assert first.tolist() == [1, 1, 0, 1]
+    assert second == pytest.approx([0, 0, 1, squashed(500 / aisle.lanes.typical_seconds)])
 
 
 LOSSLESS = PhysicalEnergy(drive_efficiency=1, recovery=1, rolling_resistance=0, standby_power_kw=0)

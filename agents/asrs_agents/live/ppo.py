@@ -2,7 +2,8 @@
 
 One thing differs from textbook PPO. The rent wrapper can price every candidate, and not only the
 one that was taken. So that part of the reward enters the gradient as an exact sum over the
-candidates, and only the rest, which is lateness and all later steps, is sampled.
+candidates, and only the rest, which is lateness and all later steps, is sampled. Rent has already
+priced the lane's future, so the sampled part judges only which requests were served.
 """
 
 from dataclasses import dataclass, replace
@@ -19,25 +20,28 @@ from asrs_agents.networks import seeded
 from asrs_agents.training.settings import Advance, Settings, falling_rate
 from asrs_baselines.live import Tuned, fifo_training_scenarios
 from asrs_baselines.live.tuning import draw_trials
-from asrs_gym import SCENARIOS, RentReward, Scenario
+from asrs_gym import CANDIDATE_FEATURES, SCENARIOS, RentReward, Scenario, view_candidates
 from asrs_gym.toolkit import stream
 
 _EPISODES, _ROLLOUT, _MINIBATCHES = 128, 48, 16
-_DISCOUNT, _TRACE, _CLIP = 0.9, 0.8, 0.2
-_RATE, _ENTROPY = 2e-3, 0.03
+_DISCOUNT, _TRACE, _CLIP = 0.98, 0.9, 0.2
+_RATE, _ENTROPY = 3e-3, 0.05
 _LATENESS_PRICE = 10.0  # twice that of a score, since lateness is rare and must stay so
 _TRUE_REWARD_SCALE = 20.0  # as that of the rent wrapper
 # A crane that is hours behind says no more than one that is just behind.
 _WORST_KNOWN, _WORST_REWARD = -40.0, -10.0
 _SPREAD_FROM = 80  # updates, after which the agent is good enough to run its episodes ahead
 _UPDATES_A_SCENARIO = 150  # after which one whose rack and crane vary is drawn anew
+_REQUESTS = [*map(CANDIDATE_FEATURES.index, ("stores", "fetches", "source_energy", "slack"))]
+# How the sampled advantage is shared among the kind of command, its requests, and the very action.
+_CREDIT, _CREDIT_WITHOUT_RENT = (0.7, 0.3, 0.0), (0.0, 0.0, 1.0)
 
 
 class _Rollout(NamedTuple):
     observations: Tensor
     masks: Tensor
-    actions: Tensor
-    log_chances: Tensor
+    alike: Tensor  # see `_alike`
+    log_chances: Tensor  # of those three sets
     known: Tensor  # each candidate's reward, as far as the wrapper can tell it beforehand
     advantages: Tensor  # without that part
     returns: Tensor
@@ -65,6 +69,7 @@ class LivePPOLearner:
         self.network = seeded(kind, settings.seed).to(settings.device)
         self.optimizer = torch.optim.Adam(self.network.parameters(), betas=(0.9, 0.99))
         self._groups: list[_Group] = []
+        self._rent = settings.algo != "live-ppo-no-rent"
         rng = stream("validation", 0)
         self._validation = draw_trials(self._scenarios(rng), rng)
         self._tuned: list[float] = []
@@ -75,13 +80,14 @@ class LivePPOLearner:
         self._start_episodes(rng, steps_done // (_EPISODES * _ROLLOUT))
         rollout = self._collect(generator)
         self.optimizer.param_groups[0]["lr"] = falling_rate(_RATE, progress)
-        for rows in torch.randperm(len(rollout.actions), generator=generator).chunk(_MINIBATCHES):
+        for rows in torch.randperm(len(rollout.masks), generator=generator).chunk(_MINIBATCHES):
             loss = self._loss(_Rollout(*(part[rows] for part in rollout)), progress)
             self.optimizer.zero_grad()
             torch.autograd.backward(loss)
             torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0)
             self.optimizer.step()
-        return Advance(len(rollout.actions), {"train/entropy": -float(rollout.log_chances.mean())})
+        entropy = -float(rollout.log_chances[:, -1].mean())
+        return Advance(len(rollout.masks), {"train/entropy": entropy})
 
     def validate(self) -> float:
         """In energy and priced lateness together."""
@@ -114,7 +120,7 @@ class LivePPOLearner:
                 autoreset_mode="SameStep",
                 threads=1,
             )
-            if self._settings.algo != "live-ppo-no-rent":
+            if self._rent:
                 envs = RentReward(envs)
             options = None
             if update >= _SPREAD_FROM and isinstance(policy := self.network.as_policy(), Scoring):
@@ -125,7 +131,7 @@ class LivePPOLearner:
     @torch.no_grad()
     def _collect(self, generator: torch.Generator) -> _Rollout:
         groups, device, steps = self._groups, self._settings.device, []
-        scale = _TRUE_REWARD_SCALE if self._settings.algo == "live-ppo-no-rent" else 1.0
+        scale = 1.0 if self._rent else _TRUE_REWARD_SCALE
 
         def joined(arrays: Any, dtype: Any = np.float32) -> Tensor:
             return torch.from_numpy(np.concatenate(list(arrays), dtype=dtype)).to(device)
@@ -146,7 +152,8 @@ class LivePPOLearner:
             reward, end = map(joined, zip(*results, strict=True))
             # The known reward of the action that was drawn gives way to its mean over all actions.
             reward += (chances * known).sum(1) - known.gather(1, actions)[:, 0]
-            taken = actions, logs.gather(1, actions)[:, 0]
+            alike = _alike(observations, masks, actions)
+            taken = alike, _log_chance_of(chances, alike)
             steps.append((observations, masks, *taken, known, reward.clamp(min=_WORST_REWARD), end))
         *kept, all_rewards, ends = map(torch.stack, zip(*steps, strict=True))
         values = self._value(kept[0].flatten(0, 1)).view(ends.shape)
@@ -169,14 +176,15 @@ class LivePPOLearner:
     def _loss(self, batch: _Rollout, progress: float) -> Tensor:
         logs = self._log_chances(batch.observations, batch.masks)
         chances = logs.exp()
-        ratio = (logs.gather(1, batch.actions)[:, 0] - batch.log_chances).exp()
-        advantages = batch.advantages - batch.advantages.mean()
+        ratio = (_log_chance_of(chances, batch.alike) - batch.log_chances).exp()
+        advantages = (batch.advantages - batch.advantages.mean())[:, None]
         sampled = torch.min(ratio * advantages, ratio.clamp(1 - _CLIP, 1 + _CLIP) * advantages)
         exact, entropy = (chances * batch.known).sum(1), -(chances * logs).sum(1)
         errors = torch.nn.functional.smooth_l1_loss(
             self._value(batch.observations), batch.returns, beta=3.0
         )
-        return errors - (sampled + exact + _ENTROPY * (1 - 0.8 * progress) * entropy).mean()
+        gain = sampled @ sampled.new_tensor(_CREDIT if self._rent else _CREDIT_WITHOUT_RENT) + exact
+        return errors - (gain + _ENTROPY * (1 - 0.8 * progress) * entropy).mean()
 
 
 def _under_way(
@@ -191,6 +199,18 @@ def _under_way(
     for k, simulator in enumerate(simulators):
         simulator.run_policy(policy, rng, until=0.8 * k / count)
     return [{"simulator": own} if own.unserved else {} for own in simulators]
+
+
+def _alike(observations: Tensor, masks: Tensor, actions: Tensor) -> Tensor:
+    """The actions of the taken one's kind, those with its requests, and itself: (rows, 3, 91)."""
+    requests = view_candidates(observations).candidates[..., _REQUESTS]
+    same = requests == requests[torch.arange(len(actions)), actions[:, 0]][:, None]
+    itself = torch.zeros_like(masks).scatter_(1, actions, True)
+    return masks[:, None] & torch.stack([same[..., :2].all(2), same.all(2), itself], 1)
+
+
+def _log_chance_of(chances: Tensor, actions: Tensor) -> Tensor:
+    return ((chances[:, None] * actions).sum(2) + 1e-20).log()
 
 
 def _draw(chances: Tensor, generator: torch.Generator) -> Tensor:

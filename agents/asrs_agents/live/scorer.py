@@ -6,11 +6,12 @@ import torch
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from torch import Tensor, nn
 
-from asrs_agents.live.scoring import CONTEXT, GAIN, NARROW, WIDE, Scoring
+from asrs_agents.live.scoring import CONTEXT, GAIN, GATE, NARROW, WIDE, Scoring
 from asrs_agents.networks import to_arrays
 from asrs_gym import CANDIDATE_FEATURES, STATUS_FEATURES, EnvPolicy, view_candidates
 
 ILLEGAL = -1e9
+_SCORE_SCALE = 0.25  # keeps the first updates from overshooting; it changes no ranking
 _STORES, _FETCHES = map(CANDIDATE_FEATURES.index, ("stores", "fetches"))
 
 
@@ -24,8 +25,9 @@ class CandidateScorer(nn.Module):
         self.shift = nn.Linear(CONTEXT, WIDE)
         self.wide = nn.Linear(features, WIDE, bias=False)
         self.narrow = nn.Linear(WIDE, NARROW)
-        self.score = nn.Linear(NARROW, 1, bias=False)
-        self.wait = nn.Linear(CONTEXT, 1)
+        self.score = nn.Linear(CONTEXT, NARROW)  # the status sets the last layer's weights
+        self.gate = nn.Linear(status, GATE)
+        self.wait = nn.Linear(GATE, 1)
         self.critic = nn.Sequential(
             nn.Linear(status + features, 64),
             nn.ReLU(),
@@ -40,16 +42,19 @@ class CandidateScorer(nn.Module):
     def forward_actor(self, observations: Tensor) -> Tensor:
         """A score for each action. Those of the candidates that do not exist are very low."""
         status, candidates = view_candidates(observations)
-        context = self.context(GAIN * (status - 0.5)).relu()
         # Under half of the rows are in use, and only those are scored.
         exists = (candidates[..., _STORES] + candidates[..., _FETCHES]) > 0
         step, action = exists.nonzero(as_tuple=True)
-        rows = GAIN * (candidates[step, action] - 0.5)
+        status, rows = GAIN * (status - 0.5), GAIN * (candidates[step, action] - 0.5)
+        context = self.context(status).relu()
         wide = torch.addmm(self.shift(context).index_select(0, step), rows, self.wide.weight.T)
-        scores = self.score(self.narrow(wide.relu_()).relu_()).squeeze(1)
+        weights = (_SCORE_SCALE * self.score(context)).index_select(0, step)
+        scores = (self.narrow(wide.relu_()).relu_() * weights).sum(1)
         table = torch.full(exists.shape, ILLEGAL, device=scores.device)
         table = table.index_put((step, action), scores)
-        return GAIN * torch.cat([table[:, :-1], self.wait(context)], 1)
+        # The status alone says by how much the wait beats the best command.
+        best = torch.where(exists.any(1), table.amax(1), 0.0)[:, None]
+        return GAIN * torch.cat([table[:, :-1], best + self.wait(self.gate(status).relu())], 1)
 
     def forward_critic(self, observations: Tensor) -> Tensor:
         status, candidates = view_candidates(observations)

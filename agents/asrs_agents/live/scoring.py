@@ -9,7 +9,7 @@ from asrs_agents.weights_file import weights_of
 from asrs_gym import CANDIDATE_FEATURES, STATUS_FEATURES, Aisle, InputError
 from asrs_gym.compiled import CompiledPolicy, View, kernel, offer_space, write_offer
 
-CONTEXT, WIDE, NARROW = 64, 64, 32
+CONTEXT, WIDE, NARROW, GATE = 64, 64, 32, 32
 GAIN = 4.0  # features run from 0 to 1, and most vary by much less
 _STATUS, _FEATURES = len(STATUS_FEATURES), len(CANDIDATE_FEATURES)
 _SHAPES = {
@@ -17,8 +17,9 @@ _SHAPES = {
     "shift": (WIDE, CONTEXT),
     "wide": (WIDE, _FEATURES),
     "narrow": (NARROW, WIDE),
-    "score": (1, NARROW),
-    "wait": (1, CONTEXT),
+    "score": (NARROW, CONTEXT),
+    "gate": (GATE, _STATUS),
+    "wait": (1, GATE),
 }
 
 
@@ -30,6 +31,7 @@ class _Layers(NamedTuple):
     wide: Any
     narrow: Any
     score: Any
+    gate: Any
     wait: Any
 
 
@@ -79,45 +81,38 @@ def _decide(view: View, arguments: tuple[Any, _Layers]) -> tuple[int, int]:
 
 @kernel
 def _best_action(observation: Any, mask: Any, layers: _Layers) -> int:
-    inputs = np.empty(_STATUS + _FEATURES, np.float32)
-    context, shift = layers.context[-1].copy(), layers.shift[-1].copy()
-    wide, narrow = np.empty(WIDE, np.float32), np.empty(NARROW, np.float32)
-    for k in range(_STATUS):
-        inputs[k] = GAIN * (observation[k] - 0.5)
-    _add_product(context, inputs, layers.context, -np.inf)
-    _add_product(shift, context, layers.shift, 0.0)
-    best, highest = len(mask) - 1, -np.inf
-    if mask[best]:
-        highest = _output(context, layers.wait)
-    for action in range(len(mask) - 1):
-        if mask[action]:
-            for k in range(_FEATURES):
-                inputs[k] = GAIN * (observation[_STATUS + action * _FEATURES + k] - 0.5)
-            for k in range(WIDE):
-                wide[k] = shift[k]
-            for k in range(NARROW):
-                narrow[k] = layers.narrow[-1, k]
-            _add_product(wide, inputs, layers.wide, -np.inf)
-            _add_product(narrow, wide, layers.narrow, 0.0)
-            score = _output(narrow, layers.score)
-            if score > highest or not mask[best]:
-                best, highest = action, score
-    return best
+    status, wait = _scaled(observation[:_STATUS]).reshape(1, _STATUS), len(mask) - 1
+    if mask[wait] and _layer(_layer(status, layers.gate, 0), layers.wait, -np.inf)[0, 0] > 0:
+        return wait
+    actions = np.flatnonzero(mask[:wait])
+    if not len(actions):
+        return wait
+    rows = np.empty((len(actions), _FEATURES), np.float32)
+    for row, action in enumerate(actions):
+        given = observation[_STATUS + action * _FEATURES :]
+        for k in range(_FEATURES):
+            rows[row, k] = given[k]
+    context = _layer(status, layers.context, 0)
+    shift, weights = _layer(context, layers.shift, -np.inf), _layer(context, layers.score, -np.inf)
+    wide = _finished(_scaled(rows) @ layers.wide[:-1], shift[0], 0)
+    return int(actions[(_layer(wide, layers.narrow, 0) @ weights[0]).argmax()])
 
 
-@kernel(_nrt=False, fastmath={"contract"})
-def _add_product(outputs: Any, inputs: Any, layer: Any, floor: float) -> None:
-    """Inputs below `floor` count as 0, which at a floor of 0 is the ReLU before this layer."""
-    for row in range(len(layer) - 1):
-        value = inputs[row]
-        if value > floor:
-            for column in range(len(outputs)):
-                outputs[column] += value * layer[row, column]
+@kernel
+def _scaled(features: Any) -> Any:
+    return np.float32(GAIN) * (features - np.float32(0.5))
 
 
-@kernel(_nrt=False)
-def _output(inputs: Any, layer: Any) -> float:
-    total = layer[-1, 0]
-    for row in range(len(inputs)):
-        total += max(inputs[row], np.float32(0)) * layer[row, 0]
-    return float(total)
+@kernel
+def _layer(inputs: Any, layer: Any, floor: float) -> Any:
+    return _finished(inputs @ layer[:-1], layer[-1], floor)
+
+
+@kernel
+def _finished(sums: Any, bias: Any, floor: float) -> Any:
+    """Add the bias. A floor of 0 is a ReLU."""
+    least = np.float32(floor)
+    for row in range(len(sums)):
+        for k in range(len(bias)):
+            sums[row, k] = max(sums[row, k] + bias[k], least)
+    return sums

@@ -2,7 +2,9 @@
 
 from typing import Any, NamedTuple
 
-ZONES, KINDS, PARTNERS, ALONE = 10, 2, 3, 10
+from asrs_gym.live.lanes import ZONES
+
+KINDS, PARTNERS, ALONE = 2, 3, 10
 EMPTY, HALF_FULL = range(KINDS)
 CELLS = ZONES * KINDS  # a cell is the open lanes of one kind in one zone
 # The actions: dual commands by cell and partner, storages by cell, retrievals, and a wait.
@@ -18,12 +20,15 @@ class Status(NamedTuple):
     fill: Any
     storages: Any
     retrievals: Any
+    balance: Any
     can_store: Any
     window: Any
     storage_slack: Any
     retrieval_slack: Any
     storage_spare: Any
     retrieval_spare: Any
+    conveyor_spare: Any
+    window_spare: Any
     patience: Any
     relocation_price: Any
     mass: Any
@@ -38,6 +43,10 @@ class Status(NamedTuple):
     recent_trend: Any
     medium_trend: Any
     stock_trend: Any
+    stock_share: Any
+    demand: Any
+    misfit: Any
+    lot: Any
 
 
 class Candidate(NamedTuple):
@@ -49,15 +58,22 @@ class Candidate(NamedTuple):
     off_zone: Any
     zone_room: Any
     inner_room: Any
+    cell_room: Any
     empty_lane: Any
     same_sku: Any
     block_chance: Any
+    lead: Any
+    behind_stay: Any
+    behind_turn: Any
+    behind_age: Any
     between: Any
     fetches: Any
     source_energy: Any
     slack: Any
+    passes: Any
     blocked: Any
     blocker_leaves: Any
+    unblocks: Any
     source_room: Any
     fits_next: Any
     fits_later: Any

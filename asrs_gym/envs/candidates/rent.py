@@ -15,17 +15,17 @@ from asrs_gym.envs.vector import NativeVectorEnv, Step
 from asrs_gym.envs.wrappers import Envs, MaskedVectorWrapper, MaskedWrapper, unwrapped_as, wrap_each
 
 _NAMES = "RentReward", "DoubleDeepASRSLive-v1"
-_SPREAD, _CROWDING = 1.1, 0.6
+_SPREAD, _CROWDING = 1.25, 0.7
 
 
 class RentReward(MaskedWrapper):
     """Charges a slot's later consequences to the step that chooses it, so that it can be learned.
 
     A storage pays for its round trip and for the rent of its slot over its true stay, less the
-    least that any lane would have cost it. It also pays for a relocation if the pallet behind will
-    leave first. A command pays for its empty travel, for real lateness, and for holding up
-    requests that are likely to be late. The episode's usual cost for a request is paid back, so a
-    reward is about 0 on average, and a discount from 0.5 to 0.9 is enough.
+    least that any lane would have cost it. It also pays for blocking the pallet behind, and for
+    leaving a position that few pallets fit. A command pays for its empty travel, for lateness as it
+    grows, and for holding up requests that are likely to be late. The episode's usual cost for a
+    request is paid back, so a reward is about 0 on average, and a discount of 0.7 is enough.
 
     The true stay is hindsight. It enters the reward alone: observations and `info` stay the same.
     Never report this reward as a score.

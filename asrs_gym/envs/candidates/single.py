@@ -33,7 +33,7 @@ class DoubleDeepASRSLiveV1Env(gym.Env[Observation, Any]):
     or a wait. `info["action_mask"]` and `action_masks()` mark those that exist now. An illegal
     action is repaired to the first legal one.
 
-    **Observation.** A float32 `Box(0, 1, (1661,))`: 23 features of the aisle, then 18 for each
+    **Observation.** A float32 `Box(0, 1, (2305,))`: 30 features of the aisle, then 25 for each
     action. `view_candidates` splits it, and docs/benchmark.md defines the features.
 
     **Reward.** Minus the step's energy over `reward_unit`, minus `lateness_price` for each hour by

@@ -19,7 +19,7 @@ from asrs_gym.live.rules import LATENESS_PRICE
 from asrs_gym.live.scenario import Scenario
 from asrs_gym.model.warehouse import Warehouse
 
-_BYTES_A_REQUEST, _BYTES_A_LANE, _BYTES_BESIDE = 130, 130, 40_000
+_BYTES_A_REQUEST, _BYTES_A_LANE, _BYTES_BESIDE = 100, 130, 40_000
 
 
 class DoubleDeepASRSLiveV1VectorEnv(NativeVectorEnv):
