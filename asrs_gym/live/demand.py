@@ -121,6 +121,10 @@ class Demand:
         """The number of the pallet that each request moves under first-in-first-out."""
         return read_only(_claim(self).pallet)
 
+    def forget_claims(self) -> None:
+        """Free the memory of `claims`, which is worked out again when it is next needed."""
+        vars(self).pop("claims", None)
+
     def requests_of_pallets(self) -> tuple[Ints, Ints]:
         """For each pallet, its storage and its retrieval under first-in-first-out, or -1."""
         requests = np.full((2, self.stock.sum() + self.is_storage.sum()), NONE)

@@ -67,7 +67,7 @@ def test_the_public_policy_refuses_other_observations():
         MaskablePPO(asrs_agents.CandidatePolicy, envs, n_steps=32).learn(64)
 
 
-@pytest.mark.parametrize(("scenario", "published"), [("small", -0.017), ("full", 0.014)])
+@pytest.mark.parametrize(("scenario", "published"), [("small", -0.001), ("full", 0.023)])
 def test_the_shipped_weights_hold_their_published_saving_over_tuned(scenario, published):
     simulation = asrs_gym.simulate(
         scenario=scenario, policies=["tuned", "live-ppo"], seeds=2, bound=False

@@ -67,6 +67,8 @@ class Episodes:
         simulator = start(self.scenario, rng, len(self.masks) == 1)
         if any(simulator is other for k, other in self.simulators.items() if k != episode):
             raise InputError("each episode needs a simulator of its own")
+        if simulator.demand is not self.scenario.demand:
+            simulator.demand.forget_claims()  # the engine has its own copy
         self.simulators[episode] = simulator
         if self._compiled is not None:
             put(self._compiled.kept[0], episode, simulator.engine)
