@@ -7,7 +7,7 @@ import numpy as np
 from asrs_gym.arrays import Floats
 from asrs_gym.jit import kernel
 from asrs_gym.live.lanes import ZONES
-from asrs_gym.live.rent import Rents, least_slot_price, rent_between
+from asrs_gym.live.rent import Rents, rent_between
 from asrs_gym.live.rules import BACK, NONE
 from asrs_gym.live.view import View
 
@@ -71,8 +71,9 @@ def price_lanes(view: View, rents: Rents, terms: LaneTerms, lanes: Any) -> Float
     """
     now, pallet, unit = view.conveyor[0].number, view.conveyor[0].pallet, rents.unit
     stay, step = max(rents.leaves[pallet] - now, 1), rents.energy[1] - rents.energy[0]
-    least, best_trip = least_slot_price(rents, now, pallet)
     rent = np.array([rent_between(rents, now, now + stay, k) for k in range(len(rents.energy))])
+    best = (rents.energy + rent).argmin()
+    least, best_trip = rents.energy[best] + rent[best], rents.energy[best]
     rate, usual_stay = _present_rates(rents, now)
     dearer, prices = _crowding(view, rents, terms), np.zeros(len(lanes))
     for k, lane in enumerate(lanes):

@@ -97,8 +97,7 @@ class Lanes:
 
     def energy_rank(self) -> Floats:
         """Each lane's place from 0 to 1, in order of `round_trip_energy`."""
-        order = np.argsort(self.round_trip_energy.round(12), kind="stable")
-        return (np.argsort(order) + 0.5) / len(self)
+        return _rank(self.round_trip_energy)
 
     def zones(self) -> Any:
         """Each lane's zone, from 0 for the cheapest round trips to 9."""
@@ -143,6 +142,10 @@ def lanes_of(warehouse: Warehouse | None) -> Lanes:
     return _lanes(warehouse)
 
 
+def _rank(costs: Floats) -> Floats:
+    return (np.argsort(np.argsort(costs.round(12), kind="stable")) + 0.5) / len(costs)
+
+
 @cached_by_warehouse(32)
 def _lanes(warehouse: Warehouse) -> Lanes:
     shape = RACKS_PER_AISLE, warehouse.columns, warehouse.tiers
@@ -167,7 +170,7 @@ def _lanes(warehouse: Warehouse) -> Lanes:
         move_cost=empty.cost.ravel(),
         outward_cost=outward.cost,
         homeward_cost=homeward.cost,
-        rank=(np.argsort(np.argsort(trip_cost.round(12), kind="stable")) + 0.5) / len(rack),
+        rank=_rank(trip_cost),
         round_trip_energy=round_trip.cost - round_trip.standby,
         between_energy=(one_way + one_way[::-1]) / 2,
         relocation_energy=2 * float(forks.cost[0] - forks.standby[0]),

@@ -91,7 +91,8 @@ def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
     paid = np.vstack([np.zeros(_LEVELS), np.cumsum(rates * period, axis=0)])
     level = np.interp(lanes.round_trip_energy, energy, np.arange(_LEVELS))
     level, depths = np.minimum(level, _LEVELS - 1 - 1e-9), int(lanes.warehouse.depths)
-    zones = lanes.zones(), np.bincount(lanes.zones(), minlength=ZONES) * depths, depths
+    zone = lanes.zones()
+    zones = zone, np.bincount(zone, minlength=ZONES) * depths, depths
     units = max(float(trips.mean()), 1e-9 * lanes.typical_cost), lanes.shortest_relocation()
     return Rents(leaves, energy, level, paid, period, *zones, *units)
 

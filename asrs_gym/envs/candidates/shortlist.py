@@ -25,7 +25,6 @@ from asrs_gym.envs.candidates.features import (
 from asrs_gym.envs.candidates.scales import HALF, ONE, ZERO, inlined, ratio, squash_cycles
 from asrs_gym.envs.candidates.status import write_status
 from asrs_gym.envs.candidates.zones import (
-    AT_ONCE,
     CHANCE,
     COMPARED,
     GAP,
@@ -77,8 +76,6 @@ def write_candidates(
 def _describe_sources(view: View, zones: Zones, scratch: Scratch) -> None:
     """Fill in the scratch's `sources` and `sites`."""
     status, table, grace, passed = view.status[0], scratch.skus, len(view.window), 1.0
-    for k in range(AT_ONCE):  # the last group may reach past the window
-        scratch.sites[min(status.shown_retrievals + 1 + k, len(scratch.sites) - 1)] = 0
     for retrieval in range(status.shown_retrievals):
         request, row = view.window[retrieval], scratch.sources[retrieval]
         lane = _U(request.lane)

@@ -9,6 +9,7 @@ from asrs_gym.envs.candidates.scales import HALF, ONE, ZERO, inlined, ratio, squ
 from asrs_gym.envs.candidates.zones import GAP, STOCK, TURNOVER, WANTED, Scratch, Zones
 from asrs_gym.jit import kernel
 from asrs_gym.live.counts import counts_of, total_counts
+from asrs_gym.live.engine.layout import inner
 from asrs_gym.live.rules import CONVEYOR_SHOWN
 from asrs_gym.live.view import View
 
@@ -79,7 +80,7 @@ def _estimate_demand(view: View, scratch: Scratch) -> tuple[float, float]:
     return total, min(_blend(*rows, np.float32(1 / total)) / 2, 1.0)
 
 
-@kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@inner
 def _blend(gaps: Any, stocks: Any, turnovers: Any, per_square: Any) -> float:
     """Turn the counted shares into the retrievals of any SKU between two of each one's."""
     misfit = np.int32(0)  # a whole number, so that no machine's order of adding changes it

@@ -42,7 +42,7 @@ class Scratch(NamedTuple):
     starts: Any  # (CELLS,), of each cell among the compared lanes
     compared: Any  # (3, CELLS * COMPARED), whole numbers for each of those
     behind: Any  # (5, CELLS * COMPARED), of the pallet behind
-    sites: Any  # of the I/O station, then of the window
+    sites: Any  # of the I/O station, then of the window, then stale ones that fill a group
     best: Any  # for each of those sites, in one cell
     room: Any  # (2, ZONES), in each zone, and in it and all cheaper ones
     sources: Any  # (window, CANDIDATE_SIZE), each retrieval's features
