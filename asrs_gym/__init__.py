@@ -3,10 +3,10 @@
 import gymnasium
 import lazy_loader
 
-from asrs_gym.envs.specs import make_registered_specs_portable
-from asrs_gym.moved import keep_old_paths
+from asrs_gym.compat.paths import keep_old_paths
+from asrs_gym.envs.common.specs import make_registered_specs_portable
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)  # see __init__.pyi
 keep_old_paths()
 
@@ -14,28 +14,28 @@ keep_old_paths()
 # `env.action_masks()` works on what `gym.make` returns.
 gymnasium.register(
     "DoubleDeepASRS-v0",
-    entry_point="asrs_gym.envs.batch.single:DoubleDeepASRSEnv",
-    vector_entry_point="asrs_gym.envs.batch.vector:DoubleDeepASRSVectorEnv",
+    entry_point="asrs_gym.envs.batch.pairs.single:DoubleDeepASRSEnv",
+    vector_entry_point="asrs_gym.envs.batch.pairs.vector:DoubleDeepASRSVectorEnv",
     order_enforce=False,
     disable_env_checker=True,
 )
 gymnasium.register(
     "DoubleDeepASRSShortlist-v0",
-    entry_point="asrs_gym.envs.shortlist.single:DoubleDeepASRSShortlistEnv",
-    vector_entry_point="asrs_gym.envs.shortlist.vector:DoubleDeepASRSShortlistVectorEnv",
+    entry_point="asrs_gym.envs.batch.shortlist.single:DoubleDeepASRSShortlistEnv",
+    vector_entry_point="asrs_gym.envs.batch.shortlist.vector:DoubleDeepASRSShortlistVectorEnv",
     order_enforce=False,
     disable_env_checker=True,
 )
 gymnasium.register(
     "DoubleDeepASRSLive-v0",
-    entry_point="asrs_gym.envs.live.env:DoubleDeepASRSLiveEnv",
+    entry_point="asrs_gym.envs.live.v0.single:DoubleDeepASRSLiveEnv",
     order_enforce=False,
     disable_env_checker=True,
 )
 gymnasium.register(
     "DoubleDeepASRSLive-v1",
-    entry_point="asrs_gym.envs.candidates.single:DoubleDeepASRSLiveV1Env",
-    vector_entry_point="asrs_gym.envs.candidates.vector:DoubleDeepASRSLiveV1VectorEnv",
+    entry_point="asrs_gym.envs.live.v1.single:DoubleDeepASRSLiveV1Env",
+    vector_entry_point="asrs_gym.envs.live.v1.vector:DoubleDeepASRSLiveV1VectorEnv",
     order_enforce=False,
     disable_env_checker=True,
 )

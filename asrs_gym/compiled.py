@@ -1,6 +1,6 @@
 """What a compiled live policy is written with. Importing this module loads numba."""
 
-from asrs_gym.envs.candidates.space import offer_space, write_offer
+from asrs_gym.envs.live.v1.space import offer_space, write_offer
 from asrs_gym.jit import kernel
 from asrs_gym.live.counts import Counts, counts_of, total_counts
 from asrs_gym.live.lane_prices import LaneTerms, price_lanes

@@ -10,7 +10,7 @@ import numpy as np
 import asrs_gym
 from asrs_gym.batch.generate import instance_at, random_bins
 from asrs_gym.seeds import stream
-from asrs_gym.studies.instances import SET_NAMES
+from asrs_gym.studies.batch.instances import SET_NAMES
 
 WAREHOUSE = asrs_gym.Warehouse()
 

@@ -16,7 +16,7 @@ from shortlist_reach import best_in_view
 from stable_baselines3 import A2C, DQN, PPO
 
 import asrs_gym
-from asrs_gym.files.atomic import atomic_path
+from asrs_gym.files.output.atomic import atomic_path
 from asrs_gym.text import with_interval
 
 ID = "DoubleDeepASRSShortlist-v0"

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import asrs_gym
-from asrs_gym.envs.batch.rules import Episodes
+from asrs_gym.envs.batch.pairs.rules import Episodes
+from asrs_gym.envs.batch.shortlist.sweep import Sweeps
+from asrs_gym.envs.batch.shortlist.view import ENV_ID, SLOTS
 from asrs_gym.envs.batch.source import make_source
-from asrs_gym.envs.shortlist.sweep import Sweeps
-from asrs_gym.envs.shortlist.view import ENV_ID, SLOTS
 
 BEAM = 256
 

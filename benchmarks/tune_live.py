@@ -16,7 +16,7 @@ from asrs_baselines.live.training_demand import fifo_training_scenarios, loose_t
 from asrs_baselines.live.tuning import Trial, draw_trials, estimate_gradient
 from asrs_baselines.live.weights import SEARCH_STEPS, Weights, tuned_weights
 from asrs_gym.arrays import Floats
-from asrs_gym.files.writing import write_json
+from asrs_gym.files.output.writing import write_json
 from asrs_gym.seeds import stream
 
 SCENARIOS = {"fifo": fifo_training_scenarios, "loose": loose_training_scenarios}

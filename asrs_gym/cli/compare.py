@@ -11,10 +11,10 @@ import typer
 import asrs_gym
 from asrs_gym.cli import options
 from asrs_gym.cli.terminal import note, print_json, print_table, progress_bar, say
-from asrs_gym.studies.instances import SET_NAMES
+from asrs_gym.studies.batch.instances import SET_NAMES
 
 if TYPE_CHECKING:
-    from asrs_gym.studies.tables import Listing
+    from asrs_gym.studies.batch.tables import Listing
 
 _Out = Annotated[
     Path | None,
@@ -68,7 +68,7 @@ def compare(
     sheet: options.Sheet = None,
 ) -> None:
     """Run solvers on the same instances. With no arguments, on the paper's example."""
-    from asrs_gym.studies.tables import study_tables
+    from asrs_gym.studies.batch.tables import study_tables
 
     if sum(source is not None for source in (file, n, sets)) > 1:
         raise asrs_gym.InputError("give only one of FILE, --n and --set")
@@ -120,8 +120,8 @@ def reproduce(
     scheduler: _Scheduler = None,
 ) -> None:
     """Rerun the paper's experiments. That is Tables 4 to 6, Figures 13 to 15, and an ablation."""
-    from asrs_gym.studies import paper
-    from asrs_gym.studies.compare import as_begun
+    from asrs_gym.studies.batch import paper
+    from asrs_gym.studies.batch.compare import as_begun
 
     racks = options.warehouse_from(warehouse)
     batches = asrs_gym.random_instances(paper.SIZES, instances, seed=seed, warehouse=racks)

@@ -61,7 +61,7 @@ def inspect(
 
 def _write(text: str, out: Path | None, usual: Path) -> Path | None:
     """Only a file that the user names is replaced, since the usual one may have been edited."""
-    from asrs_gym.files.atomic import write_text
+    from asrs_gym.files.output.atomic import write_text
 
     if out is None and user_path(usual).exists():
         note(f"{usual} exists, and is left as it is; name another file with --out")

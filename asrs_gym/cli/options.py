@@ -13,7 +13,7 @@ from asrs_gym.batch.budget import PAPER_ITERATIONS, Stop
 from asrs_gym.cli.terminal import note, say
 from asrs_gym.errors import InputError
 from asrs_gym.files.paths import user_path
-from asrs_gym.files.report import Report
+from asrs_gym.files.tables.report import Report
 
 # What `asrs_gym.toolkit.options` promises to command plug-ins. The other names are internal.
 __all__ = [

@@ -13,7 +13,7 @@ from asrs_gym.cli import options
 from asrs_gym.cli.terminal import note, notes_kept, print_json, print_table, progress_bar, say
 from asrs_gym.live.rules import DUE_SECONDS, WINDOW
 from asrs_gym.live.scenario import MEASURED, SCENARIOS, WARM_UP
-from asrs_gym.studies.simulate import GENERATED_SEEDS
+from asrs_gym.studies.live.simulate import GENERATED_SEEDS
 
 _USUAL = asrs_gym.DemandGenerator(turnovers=MEASURED)
 
@@ -113,10 +113,10 @@ def simulate(
 ) -> None:
     """Run policies in a live aisle or a site. All meet the same demand, generated or from a log."""
     from asrs_gym.pictures.canvas import check_picture_path, save_figure
-    from asrs_gym.studies.live_capacity import verdict
-    from asrs_gym.studies.live_cycles import write_cycles
-    from asrs_gym.studies.live_report import timeline
-    from asrs_gym.studies.live_tables import simulation_tables
+    from asrs_gym.studies.live.capacity import verdict
+    from asrs_gym.studies.live.cycles import write_cycles
+    from asrs_gym.studies.live.report import timeline
+    from asrs_gym.studies.live.tables import simulation_tables
 
     options.check_output(out, _check_csv_path, log, stock, warehouse)
     options.check_output(plot, check_picture_path, log, stock, warehouse)

@@ -50,7 +50,7 @@ def solve(
 ) -> None:
     """Make a schedule for every crane from a file of requests."""
     from asrs_gym.batch.holding import solve_with_max_hold
-    from asrs_gym.files.schedule import check_schedule_path, schedule_json
+    from asrs_gym.files.output.schedule import check_schedule_path, schedule_json
     from asrs_gym.pictures.canvas import check_picture_path
 
     if max_hold is not None and solver != "exact":

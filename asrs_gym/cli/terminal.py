@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from asrs_gym.studies.listing import Listing, listings_as_text
+from asrs_gym.studies.core.listing import Listing, listings_as_text
 from asrs_gym.text import printable
 
 if TYPE_CHECKING:

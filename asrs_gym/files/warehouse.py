@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.decoding import read_text
+from asrs_gym.files.tables.decoding import read_text
+from asrs_gym.fingerprint import describe
 from asrs_gym.model.energy import PaperEnergy
-from asrs_gym.model.fingerprint import describe
-from asrs_gym.model.parameters import parameters_of
 from asrs_gym.model.physics import PhysicalEnergy
 from asrs_gym.model.warehouse import Warehouse, is_built_in
+from asrs_gym.parameters import parameters_of
 
 T = TypeVar("T", Warehouse, PaperEnergy, PhysicalEnergy)
 _ENERGY_MODELS: dict[str, Any] = {"paper": PaperEnergy, "physical": PhysicalEnergy}

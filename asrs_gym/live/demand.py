@@ -25,7 +25,7 @@ from asrs_gym.limits import (
 from asrs_gym.live.pallets import BadClaim, Claims, Pallet, by_name, oldest_first
 from asrs_gym.live.rules import NONE
 from asrs_gym.model.geometry import RACKS_PER_AISLE
-from asrs_gym.model.parameters import off_by_default
+from asrs_gym.parameters import off_by_default
 
 Stock = Mapping[str, int] | Sequence[Pallet]
 

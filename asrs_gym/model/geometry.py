@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from asrs_gym.checks import check_number, check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_RACK_LANES, MAX_RACKS
-from asrs_gym.model.parameters import off_by_default
+from asrs_gym.parameters import off_by_default
 
 RACKS_PER_AISLE = 2
 

@@ -11,7 +11,7 @@ from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_MASS_KG
 from asrs_gym.model.energy import Effort
 from asrs_gym.model.geometry import Geometry
-from asrs_gym.model.parameters import off_by_default
+from asrs_gym.parameters import off_by_default
 
 GRAVITY = 9.81  # m/s^2
 JOULES_PER_KWH = 3.6e6

@@ -7,8 +7,8 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from asrs_gym.errors import InputError
+from asrs_gym.fingerprint import describe, unreadable_parts
 from asrs_gym.model.energy import EnergyModel, PaperEnergy
-from asrs_gym.model.fingerprint import describe, unreadable_parts
 from asrs_gym.model.geometry import Geometry
 from asrs_gym.model.physics import PhysicalEnergy
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.atomic import atomic_path
+from asrs_gym.files.output.atomic import atomic_path
 from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.text import printable
 

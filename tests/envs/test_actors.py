@@ -18,8 +18,8 @@ from stable_baselines3.common.monitor import Monitor
 import asrs_gym
 from asrs_agents import PairPolicy, SB3VecEnv
 from asrs_gym import InputError, InputWarning, MaskInObservation, PolicySolver, solve
-from asrs_gym.envs.actors import Actor
-from asrs_gym.studies.fingerprint import describe
+from asrs_gym.envs.scoring.actors import Actor
+from asrs_gym.studies.core.digests import describe
 
 PAIRS, SHORTLIST, N = "DoubleDeepASRS-v0", "DoubleDeepASRSShortlist-v0", 12
 INSTANCES = [asrs_gym.random_instance(N, seed) for seed in range(3)]

@@ -7,7 +7,7 @@ from envs.cases import BATCH, LIVE, Case
 from helpers import python
 
 from asrs_gym import InputError, MaskInObservation, RuleChoosesLane, TravelBetweenReward
-from asrs_gym.envs import actions
+from asrs_gym.envs.common import actions
 
 
 @pytest.mark.parametrize(

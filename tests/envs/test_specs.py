@@ -16,7 +16,7 @@ from helpers import FIXTURES, python
 import asrs_gym
 from asrs_baselines.live import Tuned, Turnover
 from asrs_gym import InputError, PaperEnergy, PhysicalEnergy, Request, Warehouse
-from asrs_gym.envs.plain_data import from_data, to_data
+from asrs_gym.envs.common.plain_data import from_data, to_data
 
 RACK = Warehouse(columns=np.int64(5), tiers=3, energy=PhysicalEnergy(load_mass_kg=700))
 INSTANCE = asrs_gym.Instance(

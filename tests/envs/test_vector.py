@@ -10,7 +10,7 @@ from gymnasium.vector import AutoresetMode, SyncVectorEnv
 
 import asrs_gym
 from asrs_gym import InputError
-from asrs_gym.envs.batch.masks import pair_masks
+from asrs_gym.envs.batch.pairs.masks import pair_masks
 
 ID = "DoubleDeepASRS-v0"
 MODES = [AutoresetMode.NEXT_STEP, AutoresetMode.SAME_STEP]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import asrs_gym
 from asrs_gym import InputError, TableOptions, read_log
-from asrs_gym.files.mapping import Mapping
+from asrs_gym.files.tables.mapping import Mapping
 
 LOG = "Čas,type,sku\n5,in,A"
 EXPORTS = {

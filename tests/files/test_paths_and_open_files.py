@@ -6,7 +6,7 @@ import pytest
 
 import asrs_gym
 from asrs_gym import InputError, InputWarning, compare, load_study
-from asrs_gym.files.atomic import write_text
+from asrs_gym.files.output.atomic import write_text
 
 
 @pytest.fixture

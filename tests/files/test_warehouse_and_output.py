@@ -9,7 +9,7 @@ from helpers import ROOT
 
 import asrs_gym
 from asrs_gym import InputError, Instance, PaperEnergy, PhysicalEnergy, Request, Warehouse
-from asrs_gym.files.atomic import atomic_path
+from asrs_gym.files.output.atomic import atomic_path
 
 
 def test_the_example_file_names_every_parameter_with_its_default():

@@ -13,9 +13,9 @@ from asrs_gym.cli import main
 
 PACKAGES = ("asrs_gym", "asrs_baselines", "asrs_baselines.live", "asrs_agents")
 ENVIRONMENTS = (
-    "asrs_gym.envs.batch.single:DoubleDeepASRSEnv",
-    "asrs_gym.envs.batch.vector:DoubleDeepASRSVectorEnv",
-    "asrs_gym.envs.live.env:DoubleDeepASRSLiveEnv",
+    "asrs_gym.envs.batch.pairs.single:DoubleDeepASRSEnv",
+    "asrs_gym.envs.batch.pairs.vector:DoubleDeepASRSVectorEnv",
+    "asrs_gym.envs.live.v0.single:DoubleDeepASRSLiveEnv",
 )
 COMMANDS = ("compare", "reproduce", "simulate", "solve", "train")
 WAREHOUSE = ("--warehouse", FOLDER / "warehouse.toml")

@@ -102,7 +102,7 @@ def test_a_worker_without_the_rl_extra_is_named_and_a_lost_scheduler_is_an_error
     assert not load_study(out).runs and worker.poll() is None
 
     # A frozen scheduler keeps its connections open, as one behind a broken network does.
-    monkeypatch.setattr("asrs_gym.studies.cluster._ANSWER_SECONDS", 3)
+    monkeypatch.setattr("asrs_gym.studies.core.cluster._ANSWER_SECONDS", 3)
     freeze = at_share(0, lambda: cluster.scheduler.send_signal(signal.SIGSTOP))
     with pytest.raises(InputError, match=r"lost the Dask scheduler.*no answer"):
         compare(INSTANCES, ["fcfs"], scheduler=cluster.address, on_progress=freeze)

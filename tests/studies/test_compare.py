@@ -11,7 +11,7 @@ import asrs_gym
 from asrs_baselines import GA
 from asrs_gym import InputError, Stop, compare, load_study
 from asrs_gym.batch.solver import as_solver
-from asrs_gym.model.fingerprint import describe
+from asrs_gym.fingerprint import describe
 
 INSTANCES = asrs_gym.random_instances([6, 9], 3)
 QUICK = Stop(iterations=5)

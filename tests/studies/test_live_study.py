@@ -14,8 +14,8 @@ from scipy import stats
 
 import asrs_gym
 from asrs_gym import Command, DemandGenerator, InputError, Scenario, load_study, simulate
-from asrs_gym.studies.listing import Listing, listings_as_text
-from asrs_gym.studies.live_results import wait_percentile
+from asrs_gym.studies.core.listing import Listing, listings_as_text
+from asrs_gym.studies.live.results import wait_percentile
 
 RACK = asrs_gym.Warehouse(columns=5, tiers=4)
 ONE = Scenario(name="one", demand=DemandGenerator(skus=6, turnovers=2), warehouse=RACK)
@@ -93,7 +93,7 @@ def test_a_study_resumes_opens_and_refuses_other_settings(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*other library versions")
 def test_a_study_of_format_1_opens_and_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr("asrs_gym.studies.live_report.write_site_report", lambda *_: None)
+    monkeypatch.setattr("asrs_gym.studies.live.report.write_site_report", lambda *_: None)
     folder = shutil.copytree(FIXTURES / "live-study-v1", tmp_path / "study")
     saved = load_study(folder)
     summary = list(csv.DictReader((folder / "summary.csv").open()))

@@ -14,10 +14,10 @@ from helpers import FIXTURES, python
 
 import asrs_gym
 from asrs_gym import InputError, InputWarning, Stop, compare, load_study
-from asrs_gym.model.fingerprint import describe, unreadable_parts
-from asrs_gym.studies.fingerprint import digest_demand
-from asrs_gym.studies.folder import write_rows
-from asrs_gym.studies.running import Plan, run_study
+from asrs_gym.fingerprint import describe, unreadable_parts
+from asrs_gym.studies.core.digests import digest_demand
+from asrs_gym.studies.core.folder import write_rows
+from asrs_gym.studies.core.running import Plan, run_study
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
@@ -66,7 +66,7 @@ import numpy as np
 import rich
 from scipy.optimize import linear_sum_assignment
 import asrs_gym
-from asrs_gym.model.fingerprint import describe
+from asrs_gym.fingerprint import describe
 
 log, WORDS = logging.getLogger("mine"), {"a", "b", "c"}
 
@@ -88,7 +88,7 @@ print(describe([Mine(), asrs_gym.as_policy("tuned"), asrs_gym.DemandGenerator()]
 
 @pytest.fixture
 def no_pictures(monkeypatch):
-    monkeypatch.setattr("asrs_gym.studies.compare.group_figures", lambda *_: [])
+    monkeypatch.setattr("asrs_gym.studies.batch.compare.group_figures", lambda *_: [])
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 import asrs_gym
 from asrs_gym.seeds import stream
-from asrs_gym.studies.instances import SET_NAMES, SETS_FILE
-from asrs_gym.studies.live_tables import simulation_tables
-from asrs_gym.studies.statistics import half_interval, holm, paired_test
+from asrs_gym.studies.batch.instances import SET_NAMES, SETS_FILE
+from asrs_gym.studies.core.statistics import half_interval, holm, paired_test
+from asrs_gym.studies.live.tables import simulation_tables
 
 
 def test_the_interval_by_a_t_table():

@@ -1,1 +1,1 @@
-"""The batch environment, `DoubleDeepASRS-v0`, single and vectorised."""
+"""The environments of a batch, in which all requests and their bins are known."""

@@ -1,1 +1,1 @@
-"""The live environment, `DoubleDeepASRSLive-v0`."""
+"""The environments of the live aisle, in which requests arrive over time."""

@@ -1,0 +1,1 @@
+"""The batch environment, `DoubleDeepASRS-v0`, single and vectorised."""

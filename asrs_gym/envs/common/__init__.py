@@ -1,0 +1,1 @@
+"""What all environments share: the vector base, wrappers, specs and the reading of actions."""

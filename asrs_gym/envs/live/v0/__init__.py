@@ -1,0 +1,1 @@
+"""The live environment, `DoubleDeepASRSLive-v0`."""

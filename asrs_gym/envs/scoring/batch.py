@@ -1,0 +1,153 @@
+"""Between policies and schedules, through the environments."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from asrs_gym.batch.budget import Budget
+from asrs_gym.batch.instance import Instance
+from asrs_gym.batch.schedule import Pairs, check_pairs
+from asrs_gym.envs.batch.pairs.rules import batch_spaces
+from asrs_gym.envs.batch.pairs.single import DoubleDeepASRSEnv
+from asrs_gym.envs.batch.shortlist.view import shortlist_spaces
+from asrs_gym.envs.scoring.actors import LOADING_ADVICE, Actor, Policy, picklable
+from asrs_gym.errors import InputError
+from asrs_gym.limits import MAX_ENV_REQUESTS
+from asrs_gym.parameters import off_by_default
+from asrs_gym.plugins import Predictor
+
+
+@dataclass(frozen=True)
+class PolicySolver:
+    """Makes a solver of an SB3 model, or of a function from (observation, mask) to an action.
+
+    A model plays in the environment that it trained on, behind the same wrappers, and takes its
+    likeliest action. docs/shortlist.md has the details.
+
+    Args:
+        policy: The model or the function. If it has `reset()`, that is called before each batch.
+        name: What tables call it.
+        env: The environment that the policy is for: an id, or an environment with its wrappers.
+            By default the model's own, and `DoubleDeepASRS-v0` for a function.
+
+    Raises:
+        InputError: The policy cannot be played as it was trained. The message says why.
+    """
+
+    policy: Policy
+    name: str = "policy"
+    env: Any = off_by_default(None)  # noqa: RUF009 (it returns a field)
+
+    def __post_init__(self) -> None:
+        actor, shortlist = self._actor, _is_for_shortlist(self._actor)
+        # A study tells solvers apart by their fields, so this one says what the policy plays in.
+        wrapped = actor.wrapping is not None and actor.wrapping.fingerprint
+        needed = wrapped or (shortlist and self.env is not None)
+        object.__setattr__(self, "env", _Setting(actor, shortlist) if needed else None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"policy": picklable(self.policy)}
+
+    @cached_property
+    def _actor(self) -> Actor:
+        if isinstance(self.env, _Setting):  # from `dataclasses.replace`
+            return self.env.actor.with_policy(self.policy)
+        if not isinstance(self.env, str):
+            return Actor(self.policy, self.env)
+        try:
+            env = gym.make(self.env)
+        except gym.error.Error as error:
+            raise InputError(f"env: {error}") from None
+        return Actor(self.policy, env)
+
+    def prepare(self, instance: Instance) -> None:
+        """Refuse a size, and compile the environment, before the clock starts."""
+        env = self._env(instance)
+        self._fitted(env)
+        env.reset()
+        env.step(0)
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
+        """Play one crane's batch, and return its pairs."""
+        env = self._env(instance)
+        self._fitted(env).play(env, seed=int(rng.integers(2**31)))  # for wrappers that draw
+        return env.pairs
+
+    def _env(self, instance: Instance) -> DoubleDeepASRSEnv:
+        if not _is_for_shortlist(self._actor):
+            return DoubleDeepASRSEnv(instance=instance)
+        from asrs_gym.envs.batch.shortlist.single import DoubleDeepASRSShortlistEnv  # loads numba
+
+        return DoubleDeepASRSShortlistEnv(instance=instance)
+
+    def _fitted(self, env: DoubleDeepASRSEnv) -> Actor:
+        actor, model = self._actor, self.policy
+        sized = isinstance(model, Predictor) and hasattr(model, "action_space")
+        if not sized or actor.action_space is None or _is_for_shortlist(actor):
+            return actor
+        built_for = _size(actor.action_space)
+        if built_for == env.n_requests:
+            return actor
+        resized = getattr(getattr(model, "policy", model), "resized", None)  # `PairPolicy` has it
+        if resized is None:
+            raise InputError(
+                f"the model was built for n = {built_for}, but the instance has n = "
+                f"{env.n_requests}; a model of DoubleDeepASRSShortlist-v0 serves any n"
+            )
+        return actor.with_policy(resized(env))
+
+
+@dataclass(frozen=True)
+class _Setting:
+    actor: Actor
+    shortlist: bool
+
+    @property
+    def fingerprint(self) -> str:
+        assert self.actor.wrapping is not None
+        return f"{'shortlist' if self.shortlist else 'pairs'}: {self.actor.wrapping.fingerprint}"
+
+
+def _is_for_shortlist(actor: Actor) -> bool:
+    """Tell the two batch environments apart by their spaces, and refuse any other."""
+    observations, actions = actor.observation_space, actor.action_space
+    if observations is None or actions is None:
+        return False
+    if (observations, actions) == shortlist_spaces():
+        return True
+    if 1 <= (n := _size(actions)) <= MAX_ENV_REQUESTS and (observations, actions) == batch_spaces(
+        n
+    ):
+        return False
+    raise InputError(
+        f"the policy is for observations {type(observations).__name__}{observations.shape or ''} "
+        f"and actions {actions}, which are those of neither DoubleDeepASRS-v0 nor "
+        "DoubleDeepASRSShortlist-v0. If it is for the live aisle, give it to simulate. Otherwise "
+        f"its wrappers are missing. {LOADING_ADVICE}"
+    )
+
+
+def _size(actions: Any) -> int:
+    return math.isqrt(getattr(actions, "n", 0))
+
+
+def play(instance: Instance, pairs: Pairs) -> list[float]:
+    """Run one crane's schedule through `DoubleDeepASRS-v0`.
+
+    Args:
+        instance: The batch.
+        pairs: (storage, retrieval) indices from 0, in running order.
+
+    Returns:
+        The reward of each step.
+
+    Raises:
+        InputError: The batch has several cranes, or the pairs are no schedule for it.
+    """
+    env = DoubleDeepASRSEnv(instance=instance, strict=True)
+    env.reset()
+    return [env.step(i * instance.n + j)[1] for i, j in check_pairs(instance, pairs)]

@@ -1,0 +1,1 @@
+"""From the text of cells to numbers, times, codes and positions."""

@@ -1,0 +1,1 @@
+"""From rows to requests: logs, stocks and batches."""

@@ -1,0 +1,141 @@
+"""The stock at the start of a log."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from asrs_gym.errors import warn
+from asrs_gym.files.cells.codes import Spellings
+from asrs_gym.files.cells.directions import amount_column
+from asrs_gym.files.cells.masses import record_masses
+from asrs_gym.files.cells.numbers import number_parser
+from asrs_gym.files.cells.quantities import count_pallets
+from asrs_gym.files.cells.times import parse_times
+from asrs_gym.files.logs.loads import merge_lines, read_loads
+from asrs_gym.files.logs.selection import select_rows
+from asrs_gym.files.logs.totals import leave_out_totals, refuse_named_totals
+from asrs_gym.files.tables.columns import STOCK
+from asrs_gym.files.tables.mapping import Mapping
+from asrs_gym.files.tables.reader import read_table
+from asrs_gym.files.tables.report import Report
+from asrs_gym.files.tables.table import Table
+from asrs_gym.limits import MAX_FILE_ROWS, MAX_RELEASE_SECONDS
+from asrs_gym.live.demand import Stock
+from asrs_gym.live.pallets import Pallet
+
+
+def read_stock_table(
+    path: str | Path,
+    mapping: Mapping,
+    report: Report,
+    is_known: Callable[[str], bool] = lambda sku: False,
+    epoch: datetime | None = None,
+) -> Table:
+    """Read a stock, in which a SKU may have several rows, as in a list by lot or by location.
+
+    Args:
+        path: The file.
+        mapping: The stock's mapping.
+        report: Where to record what was read.
+        is_known: Whether the log has a SKU. A row of such a SKU is no total.
+        epoch: The moment of the log's second 0, if it has dates.
+    """
+    table = read_table(path, STOCK, mapping, report)
+    with report.step():
+        leave_out_totals(table, is_known)
+    with report.step():
+        select_rows(table)
+    if "sku" in table.cells:
+        _leave_out_empty_bins(table)
+        refuse_named_totals(table)
+    if "arrival" in table.cells and any(table.cells["arrival"]):
+        with report.step():
+            _parse_arrivals(table, epoch)
+    read_loads(table)
+    table.leave_out_faulty()
+    return table
+
+
+def stock_of(table: Table, skus: Spellings, ids: Spellings) -> Stock:
+    """Counts of each SKU, or a list of pallets if the table says more about them."""
+    if not {"sku", "amount"} <= table.values.keys():
+        table.close()
+        return {}
+    for name, spellings in (("sku", skus), ("pallet", ids)):
+        if name in table.values:
+            table.values[name] = np.array(spellings.unify(table.values[name].tolist()), object)
+    merge_lines(table)
+    table.values["count"] = count_pallets(table)
+    table.leave_out_faulty()
+    values, counts = table.values, table.values["count"]
+    total = sum(counts.tolist())
+    table.reading.facts |= {"pallets": total, "skus": len(set(values["sku"][counts > 0]))}
+    record_masses(table)
+    table.close()
+    aisles = values.get("aisle", np.zeros(len(table), np.int64))
+    if aisles.any():
+        table.reading.facts["aisles"] = len(set(aisles.tolist()) - {0})
+    elif not {"pallet", "mass", "arrival"} & values.keys():
+        pallets: Counter[str] = Counter()
+        for sku, count in zip(values["sku"].tolist(), counts.tolist(), strict=True):
+            pallets[sku] += count
+        return pallets
+    if total > MAX_FILE_ROWS:
+        raise table.error(
+            int(counts.argmax()), f"the pallets are past the limit of {MAX_FILE_ROWS:,}"
+        )
+
+    def known(name: str, k: int) -> float | None:
+        return float(values[name][k]) if name in values and not np.isnan(values[name][k]) else None
+
+    return [
+        pallet
+        for k, count in enumerate(counts.tolist())
+        for pallet in [
+            Pallet(
+                sku=values["sku"][k],
+                id=values["pallet"][k] if "pallet" in values else "",
+                mass=known("mass", k),
+                arrival=known("arrival", k),
+                aisle=int(aisles[k]),
+                position=tuple(values["position"][k])
+                if aisles[k] and values["position"][k, 0]
+                else None,
+                row=int(table.rows[k]),
+            )
+        ]
+        * count
+    ]
+
+
+def _leave_out_empty_bins(table: Table) -> None:
+    """A list by location also has the bins that hold nothing."""
+    empty = table.where("sku", lambda sku: not sku or (sku[0], sku[-1]) == ("<", ">"))
+    for name in filter(None, (amount_column(table), "pallet" * ("pallet" in table.cells))):
+        empty &= table.where(name, lambda text: not text.strip("0.,"))
+    if {"location", "column"} & table.cells.keys():
+        table.leave_out(empty, "with an empty bin")
+
+
+def _parse_arrivals(table: Table, epoch: datetime | None) -> None:
+    """Put the pallets' arrivals on the log's clock."""
+    own = parse_times(table, ["arrival"], number_parser(table, ["arrival"]), required=False)
+    seconds = table.values["arrival"]
+    if own is not None and epoch is not None:
+        if own.tzinfo is None or epoch.tzinfo is None:
+            own, epoch = own.replace(tzinfo=None), epoch.replace(tzinfo=None)
+        seconds += (own - epoch).total_seconds()
+        if (late := seconds >= 86_400).any():
+            warn(
+                f"{table.source}, row {table.rows[late.argmax()]}: this pallet arrived after the "
+                "log's first day, but the stock should be that at the log's start"
+            )
+    elif own is not None:
+        seconds -= np.nanmax(seconds, initial=0)
+    table.refuse(
+        np.abs(seconds) > MAX_RELEASE_SECONDS,
+        lambda k: table.cause("arrival", table.cells["arrival"][k], "is no time"),
+    )

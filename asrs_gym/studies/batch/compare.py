@@ -1,0 +1,157 @@
+"""Runs a grid of solvers, instances and seeds."""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from asrs_gym import plugins
+from asrs_gym.batch.budget import Stop, checked_stop
+from asrs_gym.batch.instance import Instance, check_instance
+from asrs_gym.batch.run import solve
+from asrs_gym.batch.solver import SolverLike, as_solver
+from asrs_gym.checks import check_whole
+from asrs_gym.errors import InputError, warn
+from asrs_gym.files.logs.requests import paper_instance
+from asrs_gym.files.warehouse import describe_warehouse
+from asrs_gym.fingerprint import describe
+from asrs_gym.limits import MAX_ENV_REQUESTS, MAX_MILP_REQUESTS, MAX_STUDY_RUNS
+from asrs_gym.studies.batch.figures import group_figures
+from asrs_gym.studies.batch.instances import BenchmarkSet
+from asrs_gym.studies.batch.results import Run, Study, reference_solver
+from asrs_gym.studies.batch.tables import Listing, study_tables
+from asrs_gym.studies.batch.task import SolverTask
+from asrs_gym.studies.core import folder as storage
+from asrs_gym.studies.core.digests import digest_instances, distinct_warehouses
+from asrs_gym.studies.core.report import write_report
+from asrs_gym.studies.core.running import Plan, run_study
+
+PAPER_SOLVERS = ("fcfs", "random", "ga", "woa", "pso", "iwoa-dp")
+AGENTS = ("ppo", "attention", "attention-sampled")
+_DEFAULT_SOLVERS = (*PAPER_SOLVERS, "nearest", "greedy", "swap", "exact", "milp", *AGENTS)
+_MOST_REQUESTS = {"milp": MAX_MILP_REQUESTS} | dict.fromkeys(AGENTS, MAX_ENV_REQUESTS)
+
+
+def compare(
+    instances: Instance | Iterable[Instance] | BenchmarkSet | None = None,
+    solvers: Iterable[SolverLike] | Mapping[str, SolverLike] | None = None,
+    *,
+    seed: int = 0,
+    seeds: int = 1,
+    stop: Stop | None = None,
+    against: str | None = None,
+    out: str | Path | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    tables: Callable[[Study, str | None], Sequence[Listing]] = study_tables,
+    on_progress: Callable[[float], None] | None = None,
+) -> Study:
+    """Run every solver on every instance with `seeds` seeds, counted from `seed`.
+
+    Args:
+        instances: One or several, or a benchmark set. The default is the paper's example.
+        solvers: Names, training runs' folders, objects, SB3 models or functions. A dictionary
+            gives them names. The default is all the main solvers.
+        seed: The first seed.
+        seeds: The number of runs of each solver on each instance.
+        stop: When a search ends.
+        against: The solver that the others are tested against: by default `iwoa-dp`, or else
+            the first.
+        out: A folder. Each run is saved there as it ends, the same call resumes, and the folder
+            gets CSV files and a report.
+        jobs: Worker processes, or -1 for every core.
+        scheduler: The address of a Dask scheduler, to run on its workers.
+        tables: Makes the report's tables.
+        on_progress: Is told the share of the runs that is done.
+
+    Returns:
+        The study, in which a run that failed has an `error`.
+
+    Raises:
+        InputError: An argument is wrong, the folder was made with other settings or code, or the
+            workers were lost. The runs in the folder are kept.
+    """
+    check_whole("seed", seed, 0)
+    check_whole("seeds", seeds)
+    stop = checked_stop(stop)
+    batches = _named(paper_instance() if instances is None else instances)
+    methods = plugins.available(
+        "solver", as_begun(_defaults(batches), out) if solvers is None else solvers, as_solver
+    )
+    reference_solver(list(methods), against)
+    if (total := len(batches) * len(methods) * seeds) > MAX_STUDY_RUNS:
+        raise InputError(f"{total:,} runs are past a study's limit of {MAX_STUDY_RUNS:,}")
+
+    def settings() -> dict[str, Any]:
+        warehouses = distinct_warehouses(batches)
+        return {  # a refusal names the first that differs, so the readable ones go first
+            "instance_names": [batch.name for batch in batches],
+            "warehouses": [describe_warehouse(warehouse) for warehouse in warehouses],
+            "unit": " or ".join(dict.fromkeys(w.energy_model.unit for w in warehouses)),
+            "solvers": {name: describe(method) for name, method in methods.items()},
+            "seed": int(seed),
+            "seeds": int(seeds),
+            "stop": asdict(stop),
+            "instances": digest_instances(batches),
+        }
+
+    def tasks() -> Iterator[SolverTask]:
+        numbers = itertools.count()
+        for batch in batches:
+            costs = solve(batch, "exact").cost, solve(batch, "fcfs").cost
+            for name, own_seed in itertools.product(methods, range(int(seed), int(seed + seeds))):
+                yield SolverTask(next(numbers), name, methods[name], batch, own_seed, stop, *costs)
+
+    def publish(folder: Path, record: dict[str, Any], runs: tuple[Run, ...]) -> None:
+        study = Study(record, runs, against)
+        storage.write_rows(folder / "results.csv", [run.row() for run in runs])
+        storage.write_rows(folder / "summary.csv", list(map(asdict, study.summary(against))))
+        pictures = {group: group_figures(study, group) for group in study.groups}
+        write_report(folder, record, _introduction(study), tables(study, against), pictures)
+
+    plan = Plan(storage.BATCH, Run, settings, tasks, publish)
+    return Study(*run_study(plan, out, jobs, scheduler, on_progress), against)
+
+
+def _introduction(study: Study) -> str:
+    return (
+        f"Runs: {len(study.runs)}. Solvers: {len(study.solvers)}. "
+        f"Instances: {len(study.settings['instance_names'])}. "
+        "A gap is the cost above the exact optimum. Each instance counts once, with its seeds "
+        "averaged. Runtimes leave out imports and compilation."
+    )
+
+
+def as_begun(defaults: Sequence[str], out: str | Path | None) -> list[str]:
+    """The default solvers, but a study that was begun before `swap` was one resumes without it."""
+    with suppress(InputError):  # no study there yet
+        if out is not None and "swap" not in storage.load_study(out).solvers:
+            return [name for name in defaults if name != "swap"]
+    return list(defaults)
+
+
+def _named(instances: Instance | Iterable[Instance] | BenchmarkSet) -> list[Instance]:
+    named: dict[str, Instance] = {}
+    if isinstance(instances, BenchmarkSet):
+        instances = instances.instances
+    several = isinstance(instances, Iterable) and not isinstance(instances, str)
+    items: Any = instances if several else [instances]
+    for number, instance in enumerate(items, start=1):
+        check_instance(instance)
+        name = instance.name or str(number)
+        if name in named:
+            raise InputError(f"two instances are named {name!r}; give each a name of its own")
+        named[name] = instance if instance.name else replace(instance, name=name)
+    if not named:
+        raise InputError("at least one instance is needed")
+    return list(named.values())
+
+
+def _defaults(instances: Sequence[Instance]) -> list[str]:
+    largest = max(len(side) for i in instances for sides in i.members.values() for side in sides)
+    too_small = [name for name, most in _MOST_REQUESTS.items() if largest > most]
+    if too_small:
+        warn(f"left out, since {largest:,} requests a side are too many: {', '.join(too_small)}")
+    return [name for name in _DEFAULT_SOLVERS if name not in too_small]

@@ -1,0 +1,53 @@
+"""One cell of a batch study's grid, as it is sent to a worker."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asrs_gym.batch.budget import Stop
+from asrs_gym.batch.instance import Instance
+from asrs_gym.batch.run import solve
+from asrs_gym.batch.schedule import relative_gap
+from asrs_gym.batch.solver import Solver
+from asrs_gym.studies.batch.results import Run
+
+_CURVE_POINTS = 80
+
+
+@dataclass(frozen=True)
+class SolverTask:
+    number: int
+    solver_name: str
+    solver: Solver
+    instance: Instance
+    seed: int
+    stop: Stop
+    optimum: float  # costs for the figures; the solver never sees them
+    fcfs: float
+
+    def failed(self, error: BaseException) -> Run:
+        names = self.solver_name, self.instance.name, self.instance.n
+        cause = f"{type(error).__name__}: {error}"
+        return Run(*names, None, None, None, None, None, self.seed, cause)
+
+    def run(self) -> Run:
+        result = solve(self.instance, self.solver, seed=self.seed, stop=self.stop)
+        kept = np.geomspace(1, len(result.history), _CURVE_POINTS).round().astype(int) - 1
+        history = [result.history[k] for k in np.unique(kept)]
+        return Run(
+            solver=self.solver_name,
+            instance=self.instance.name,
+            n=self.instance.n,
+            total_time=result.total_time,
+            cost=result.cost,
+            gap=relative_gap(result.cost, self.optimum),
+            runtime=result.runtime,
+            saving=0.0 - relative_gap(result.cost, self.fcfs),
+            seed=self.seed,
+            pairs=[list(pair) for pair in result.pairs],
+            curve=[
+                [int(point.evaluations), relative_gap(point.cost, self.optimum)]
+                for point in history
+                if np.isfinite(point.cost)
+            ],
+        )

@@ -1,0 +1,1 @@
+"""What batch and live studies share: running, workers, folders, statistics and pages."""

@@ -1,0 +1,56 @@
+"""Digests of what a study runs on, to tell whether a folder was made with the same."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+from asrs_gym.batch.instance import Instance
+from asrs_gym.fingerprint import describe, digest
+from asrs_gym.live.demand import Demand
+from asrs_gym.live.scenario import Scenario
+from asrs_gym.model.warehouse import Warehouse, is_built_in
+from asrs_gym.parameters import parameters_of
+
+_ONLY_FOR_MESSAGES = ("source", "stock_source", "notes")
+
+
+def distinct_warehouses(instances: Sequence[Instance]) -> list[Warehouse]:
+    """The instances' warehouses, each once."""
+    objects = {id(instance.warehouse): instance.warehouse for instance in instances}
+    distinct: dict[Warehouse | str, Warehouse] = {}
+    for own in objects.values():
+        distinct.setdefault(own if is_built_in(own) else describe(own), own)
+    return list(distinct.values())
+
+
+def digest_instances(instances: Sequence[Instance]) -> str:
+    """A digest of the instances' names, warehouses and requests."""
+    described: dict[int, str] = {}
+    parts: list[bytes | str] = []
+    for instance in instances:
+        if (key := id(instance.warehouse)) not in described:
+            described[key] = describe(instance.warehouse)
+        parts += [instance.name.encode(errors="replace"), described[key]]
+        parts += [array.astype("<f8").tobytes() for array in instance.arrays]
+    return digest(*parts)
+
+
+def digest_demand(demand: Demand) -> str:
+    """Tell one demand from another, for the settings of a study or a training run.
+
+    Args:
+        demand: A log, or drawn demand.
+
+    Returns:
+        A digest of the requests and the stock, wherever their files lie.
+    """
+    names = [own.name for own in fields(demand) if own.name not in _ONLY_FOR_MESSAGES]
+    values = {name: getattr(demand, name) for name in names}
+    return digest(describe({name: own for name, own in values.items() if own is not None}))
+
+
+def digest_scenario(scenario: Scenario) -> str:
+    """A digest of all that fixes a live run but its seed and its policy."""
+    values = parameters_of(scenario)
+    if isinstance(scenario.demand, Demand):
+        values["demand"] = digest_demand(scenario.demand)
+    return digest(describe(values))

@@ -1,0 +1,1 @@
+"""Compares live policies on the same demand."""

@@ -1,0 +1,162 @@
+"""The cycles of a simulation's runs, which are too many to hold in memory."""
+
+import io
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asrs_gym.errors import InputError
+from asrs_gym.files.output.writing import write_csv
+from asrs_gym.live.outcome import CAUSES, CYCLE, Outcome
+from asrs_gym.live.rules import NONE
+from asrs_gym.model.geometry import RACKS_PER_AISLE
+from asrs_gym.studies.live.results import LiveRun, Simulation
+from asrs_gym.studies.live.task import PolicyTask
+
+_HELD = 4  # outcomes, so that reading one again costs nothing
+_SIDES = ("storage", "retrieval")
+_PLACES = (*_SIDES, "relocation")
+_FIGURES = ("start", "end", *CAUSES, "waited_seconds", "late_seconds")
+
+
+class Spool:
+    """Cycles in a temporary file, which goes when the last simulation that needs it does."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._spans: dict[int, tuple[int, int]] = {}
+        weakref.finalize(self, self._file.close)
+
+    def __contains__(self, number: int) -> bool:
+        return number in self._spans
+
+    def put(self, number: int, cycles: np.ndarray) -> None:
+        self._spans[number] = self._file.seek(0, io.SEEK_END), self._file.write(cycles.tobytes())
+
+    def get(self, number: int) -> np.ndarray:
+        start, size = self._spans[number]
+        self._file.seek(start)
+        return np.frombuffer(self._file.read(size), CYCLE)
+
+
+class Outcomes(Sequence[Outcome]):
+    """One policy's outcomes, each fetched when it is read. Its pickle is a plain list."""
+
+    def __init__(self, fetch: Callable[[int], Outcome], numbers: Sequence[int], kept: bool) -> None:
+        self._fetch, self._numbers, self._kept = fetch, numbers, kept
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return list(map(self._fetch, self._numbers[index]))
+        return self._fetch(self._numbers[index])
+
+    def __add__(self, other: Sequence[Outcome]) -> list[Outcome]:
+        return [*self, *other]
+
+    def __radd__(self, other: Sequence[Outcome]) -> list[Outcome]:
+        return [*other, *self]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._kept:
+            return list, (list(self),)
+        return Outcomes, (_not_kept, self._numbers, False)  # a policy may not survive pickling
+
+
+def outcomes_of(
+    tasks: Sequence[PolicyTask], runs: Sequence[LiveRun], spool: Spool | None
+) -> dict[str, Sequence[Outcome]]:
+    """Each policy's outcomes: from the spool, or else by making the run again."""
+
+    @lru_cache(_HELD)
+    def fetch(number: int) -> Outcome:
+        task, run = tasks[number], runs[number]
+        if run.totals is None:
+            raise InputError(f"the run of {run.policy} with seed {run.seed} failed: {run.error}")
+        if spool is not None and number in spool:
+            begun = task.scenario.start_test(run.seed).outcome()
+            return replace(begun, cycles=spool.get(number))
+        outcome = task.play()
+        if not np.isclose(outcome.totals().energy, run.totals.energy, rtol=1e-9, atol=0):
+            raise InputError(
+                f"the cycles of {run.policy} were not kept, and it gave another result when it ran "
+                "again; run it without a study and without workers"
+            )
+        return outcome
+
+    wanted = [number for number, run in enumerate(runs) if run.promise is None]
+    return _by_policy(runs, fetch, kept=all(spool and k in spool for k in wanted))
+
+
+def no_outcomes(runs: Sequence[LiveRun]) -> dict[str, Sequence[Outcome]]:
+    """Outcomes that say, when they are read, why they are not there."""
+    return _by_policy(runs, _not_kept, False)
+
+
+def write_cycles(simulation: Simulation, path: str | Path) -> None:
+    """Write every cycle of every run as CSV, the warm-up included."""
+    header = [
+        *("policy", "seed", "measured"),
+        *(f"{side}_{part}" for side in _SIDES for part in ("sku", "row")),
+        *(f"{place}_{part}" for place in _PLACES for part in ("rack", "column", "tier")),
+        *(*_FIGURES, "idle"),
+        *(f"{side}_{part}" for part in ("pallet", "depth") for side in _SIDES),
+        *("passed_over", "aisle", "scenario", "hindsight"),
+    ]
+
+    def rows() -> Iterator[list[Any]]:
+        for name, outcomes in simulation.outcomes.items():
+            told = int(name in simulation.settings["hindsight"])
+            runs = (run for run in simulation.runs if (run.policy, run.promise) == (name, None))
+            for k, run in enumerate(runs):
+                for row in _cycle_rows(outcomes[k], run.aisle) if run.error is None else ():
+                    yield [name, run.seed, *row, run.aisle, run.scenario, told]
+
+    write_csv(path, header, rows())
+
+
+def _by_policy(
+    runs: Sequence[LiveRun], fetch: Callable[[int], Outcome], kept: bool
+) -> dict[str, Sequence[Outcome]]:
+    numbers: dict[str, list[int]] = {}
+    for number, run in enumerate(runs):
+        if run.promise is None:
+            numbers.setdefault(run.policy, []).append(number)
+    return {policy: Outcomes(fetch, own, kept) for policy, own in numbers.items()}
+
+
+def _not_kept(number: int) -> Outcome:
+    raise InputError(
+        "a saved study has the totals of its runs, in `runs`, and not their cycles; repeat the "
+        "call of simulate, whose `outcomes` has them"
+    )
+
+
+def _cycle_rows(outcome: Outcome, aisle: int) -> Iterator[tuple[Any, ...]]:
+    cycles, demand, lanes = outcome.cycles, outcome.demand, outcome.lanes
+
+    def looked_up(field: str, values: np.ndarray) -> list[Any]:
+        return list(np.where(cycles[field] == NONE, None, values[cycles[field]].astype(object)))
+
+    skus, ids = np.array(demand.sku_names, object)[demand.sku], demand.pallet_ids(aisle)
+    place = lanes.rack + RACKS_PER_AISLE * (aisle - 1), lanes.column, lanes.tier
+    return zip(
+        (cycles["start"] >= outcome.measured_from).astype(int).tolist(),
+        *(looked_up(side, values) for side in _SIDES for values in (skus, demand.rows)),
+        *(looked_up(f"{own}_lane", values) for own in _PLACES for values in place),
+        *(cycles[figure].round(9).tolist() for figure in _FIGURES),
+        outcome.idle_energy(outcome.measured_from).round(9).tolist(),
+        looked_up("storage", ids[demand.claims]),
+        looked_up("pallet", ids),
+        *(np.where(cycles[s] == NONE, None, cycles[f"{s}_depth"]).tolist() for s in _SIDES),  # type: ignore[call-overload]
+        cycles["passed_over"].tolist(),
+        strict=True,
+    )

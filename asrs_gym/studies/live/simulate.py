@@ -1,0 +1,255 @@
+"""Runs live policies on the same demand."""
+
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from asrs_gym import plugins
+from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.errors import InputError
+from asrs_gym.fingerprint import describe
+from asrs_gym.limits import MAX_DUE_SECONDS, MAX_SIMULATED_REQUESTS, MAX_STUDY_RUNS
+from asrs_gym.live.demand import Demand
+from asrs_gym.live.generator import DemandGenerator
+from asrs_gym.live.outcome import Outcome
+from asrs_gym.live.policy import Policy, PolicyLike, as_policy, uses_hindsight
+from asrs_gym.live.scenario import SCENARIOS, WARM_UP, Scenario, as_scenario
+from asrs_gym.live.site.split import Site, site_of
+from asrs_gym.model.warehouse import Warehouse, check_warehouse
+from asrs_gym.studies.core.digests import digest_scenario
+from asrs_gym.studies.core.folder import LIVE
+from asrs_gym.studies.core.running import Plan, run_study
+from asrs_gym.studies.live.cycles import Spool, no_outcomes, outcomes_of
+from asrs_gym.studies.live.facts import facts_of
+from asrs_gym.studies.live.grid import grid_of, replays_log
+from asrs_gym.studies.live.results import LiveRun
+from asrs_gym.studies.live.results import Simulation as Simulation
+from asrs_gym.studies.live.task import PolicyTask
+
+_RULES = ("fcfs-random", "closest-open", "nearest", "shortest-leg", "turnover")
+DEFAULT_POLICIES = (*_RULES, "tuned", "learned")
+SCENARIO_POLICIES = (*_RULES, "wait-and-pair", "tuned", "live-ppo")
+GENERATED_SEEDS = 3
+FRONT_MINUTES = (10, 20, 60)
+
+
+def simulate(
+    demand: Demand | DemandGenerator | None = None,
+    policies: Iterable[PolicyLike] | Mapping[str, PolicyLike] | None = None,
+    *,
+    warehouse: Warehouse | None = None,
+    seed: int = 0,
+    seeds: int | None = None,
+    from_day: float | None = None,
+    warm_up: float = WARM_UP,
+    window: int | None = None,
+    due_seconds: float | None = None,
+    rotation: str | None = None,
+    scenario: str | Scenario | Iterable[str | Scenario] | None = None,
+    aisles: int | None = None,
+    growth: float = 1.0,
+    front_minutes: Iterable[float] | None = None,
+    against: str | None = None,
+    bound: bool | None = None,
+    study: str | Path | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    keep_cycles: bool | None = None,
+    notes: Iterable[str] = (),
+    on_progress: Callable[[float], None] | None = None,
+) -> Simulation:
+    """Give every policy the same requests and the same initial rack, for each of `seeds` seeds.
+
+    Args:
+        demand: A log, which is replayed whole, or a generator, whose `turnovers` are measured.
+            The default is generated demand of 2 turnovers.
+        policies: Names, training runs' folders, objects, SB3 models or functions. A dictionary
+            gives them names. The default is the main policies, and `as-logged` for a log with bins.
+        warehouse: The rack and the crane.
+        seed: The first seed. For a log, a seed only places the stock and drives the policy.
+        seeds: The number of runs of each policy: by default 3, or 1 for a log.
+        from_day: The day of a log from which to measure.
+        warm_up: The turnovers of generated demand that run before the measurement.
+        window: How many waiting retrievals a policy may choose from.
+        due_seconds: The time from a request's arrival until it is due.
+        rotation: "fifo" or "loose". The default is "fifo" for a scenario, and for a log that names
+            its pallets or bins.
+        scenario: In the place of demand and warehouse: a name from `SCENARIOS`, a `Scenario`,
+            several of them, or "all".
+        aisles: For a log, the number of aisles, a crane each. The default is the warehouse's, or
+            else the aisles that the log names, or else one.
+        growth: Runs the same requests so many times as fast.
+        front_minutes: Due times to run as well, for the front of energy against waiting. A study
+            of a log has 10, 20 and 60 by default.
+        against: The policy that savings are stated against. The default is `as-logged`, or else
+            the first.
+        bound: Whether to work out the lower bound, which takes seconds for each demand. By default
+            a scenario and a study do.
+        study: A folder. Each run is saved there as it ends, the same call resumes, and the folder
+            gets CSV files and a report. A run that fails is then recorded, and the rest go on.
+        jobs: Worker processes, or -1 for every core.
+        scheduler: The address of a Dask scheduler, to run on its workers.
+        keep_cycles: Whether the runs of this process leave their cycles in a temporary file, as
+            they do by default without a study. Any other run is made again if its outcome is read.
+        notes: Lines on how a log was read, for the report.
+        on_progress: Is told the share of the work that is done.
+
+    Returns:
+        The simulation, which prints as tables.
+
+    Raises:
+        InputError: An argument is wrong, a policy broke the rules, the folder was made with other
+            settings or code, or the workers were lost. The runs in the folder are kept.
+    """
+    rules: dict[str, Any] = {"rotation": rotation, "window": window, "due_seconds": due_seconds}
+    warehouse = _with_aisles(warehouse, aisles, demand)
+    scenarios = _named(
+        as_scenario(own, demand, warehouse, warm_up=warm_up, from_day=from_day, **rules)
+        for own in _listed(scenario)
+    )
+    # A scenario has chosen its rotation, where a log's bins may still change the default.
+    sites = {
+        name: site_of(own, growth, rotation if scenario is None else own.rules.rotation)
+        for name, own in scenarios.items()
+    }
+    only_logs = all(isinstance(own.demand, Demand) for own in scenarios.values())
+    seeds = (1 if only_logs else GENERATED_SEEDS) if seeds is None else seeds
+    check_whole("seed", seed, 0)
+    check_whole("seeds", seeds)
+    methods = _policies(
+        policies, DEFAULT_POLICIES if scenario is None else SCENARIO_POLICIES, sites
+    )
+    replays = [name for name, own in methods.items() if replays_log(own)]
+    against = next(iter(replays), None) if against is None else against
+    if against is not None and against not in methods:
+        raise InputError(f"cannot test against {against!r}, which is not among {list(methods)}")
+    usual_front = FRONT_MINUTES if only_logs and study is not None else ()
+    promises = _promises(usual_front if front_minutes is None else front_minutes)
+    _check_size(seeds * len(methods), sites.values(), len(promises), saved=study is not None)
+    all_seeds = tuple(range(int(seed), int(seed + seeds)))
+    bound = (scenario is not None or study is not None) if bound is None else bool(bound)
+    here = jobs == 1 and scheduler is None
+    spool = Spool() if here and (study is None if keep_cycles is None else keep_cycles) else None
+    player = _Player(spool, on_progress)
+    shared: dict[str, Any] = {
+        "raises": study is None and scheduler is None,
+        "player": player if here else None,
+    }
+    facts = {name: facts_of(site) for name, site in sites.items()}
+    tasks = [
+        replace(task, **shared)
+        for task in grid_of(sites, facts, methods, all_seeds, promises, bound, study is not None)
+    ]
+    player.tasks = len(tasks)
+
+    def settings() -> dict[str, Any]:
+        saved = study is not None  # only a folder needs the digests, which take time
+        told = [name for name, own in methods.items() if uses_hindsight(own)]
+        return {
+            "scenarios": facts,
+            "policies": {name: describe(own) if saved else "" for name, own in methods.items()},
+            "hindsight": [name for name in told if name not in replays],
+            "replays": replays,
+            "seed": int(seed),
+            "seeds": int(seeds),
+            "bound": bound,
+            "front": promises,
+            "demand": [digest_scenario(own) for own in scenarios.values() if saved],
+        }
+
+    def publish(folder: Path, record: dict[str, Any], runs: tuple[LiveRun, ...]) -> None:
+        from asrs_gym.studies.live import report as live_report
+
+        simulation = Simulation(no_outcomes(runs), all_seeds, record, runs, against)
+        live_report.publish(folder, simulation, sites.values(), list(notes))
+
+    plan = Plan(LIVE, LiveRun, settings, lambda: tasks, publish)
+    record, runs = run_study(plan, study, jobs, scheduler, player.advance)
+    if study is None and (failed := next((run for run in runs if run.error), None)):
+        raise InputError(f"the policy {failed.policy!r} failed: {failed.error}")
+    return Simulation(outcomes_of(tasks, runs, spool), all_seeds, record, runs, against)
+
+
+class _Player:
+    """Plays the tasks that stay in this process: with progress within a run, and into the spool."""
+
+    def __init__(self, spool: Spool | None, on_progress: Callable[[float], None] | None) -> None:
+        self._spool, self._on_progress, self._stdout = spool, on_progress, sys.stdout
+        self._done, self.tasks = 0.0, 1
+
+    def __call__(self, task: PolicyTask) -> Outcome:
+        with redirect_stdout(self._stdout):  # a policy prints where its caller does
+            outcome = task.play(lambda share: self._tell(self._done + share / self.tasks))
+        if self._spool is not None and task.blank.promise is None:
+            self._spool.put(task.number, outcome.cycles)
+        return outcome
+
+    def advance(self, done: float) -> None:
+        self._done = done
+        self._tell(done)
+
+    def _tell(self, share: float) -> None:
+        if self._on_progress is not None:
+            self._on_progress(min(share, 1.0))
+
+
+def _listed(scenario: Any) -> list[Any]:
+    several = isinstance(scenario, Iterable) and not isinstance(scenario, str)
+    given = list(scenario) if several else [scenario]
+    return [own for item in given for own in (SCENARIOS if item == "all" else [item])]
+
+
+def _named(scenarios: Iterable[Scenario]) -> dict[str, Scenario]:
+    listed = list(scenarios)
+    named = {own.name: own for own in listed}
+    if not named:
+        raise InputError("at least one scenario is needed")
+    if len(listed) > 1 and (len(named) < len(listed) or "" in named):
+        raise InputError("give each scenario once, and with a name of its own")
+    return named
+
+
+def _with_aisles(
+    warehouse: Warehouse | None, aisles: int | None, demand: object
+) -> Warehouse | None:
+    if aisles is None:
+        return warehouse
+    if not isinstance(demand, Demand):
+        raise InputError("aisles is for a log; generated demand is for one aisle")
+    check_warehouse(warehouse := Warehouse() if warehouse is None else warehouse)
+    return replace(warehouse, aisles=aisles)
+
+
+def _policies(
+    given: Any, defaults: tuple[str, ...], sites: Mapping[str, Site]
+) -> dict[str, Policy]:
+    replayable = all(site.replay for site in sites.values())
+    if given is None:
+        given = ("as-logged", *defaults) if replayable else defaults
+    methods = plugins.available("policy", given, as_policy)
+    if not replayable and any(map(replays_log, methods.values())):
+        raise InputError("as-logged needs a log in which most rows name a bin of this rack")
+    return methods
+
+
+def _promises(minutes: Iterable[float]) -> list[float]:
+    given = list(minutes) if isinstance(minutes, Iterable) else [minutes]
+    for own in given:
+        check_positive("a due time of the front, in minutes,", own, MAX_DUE_SECONDS // 60)
+    return sorted({60.0 * float(own) for own in given})
+
+
+def _check_size(repeats: int, sites: Collection[Site], promises: int, saved: bool) -> None:
+    cranes = [own for site in sites for own in site.cranes.values()]
+    if (runs := repeats * len(cranes) * (1 + promises)) > MAX_STUDY_RUNS:
+        raise InputError(f"{runs:,} runs are past the limit of {MAX_STUDY_RUNS:,}")
+    requests = sum(own.most_requests() for own in cranes)
+    if not saved and repeats * requests > MAX_SIMULATED_REQUESTS:
+        raise InputError(
+            f"{repeats:,} runs of {requests:,} requests are past the limit of "
+            f"{MAX_SIMULATED_REQUESTS:,} in all; use fewer seeds or policies, or save the runs "
+            "with --study"
+        )

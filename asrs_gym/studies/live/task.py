@@ -1,0 +1,102 @@
+"""One cell of a live study's grid, as it is sent to a worker, and what is recorded of it."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from asrs_gym.live.outcome import Outcome
+from asrs_gym.live.policy import Policy
+from asrs_gym.live.scenario import Scenario, policy_stream
+from asrs_gym.live.site.capacity import by_hour
+from asrs_gym.live.site.split import Site
+from asrs_gym.pictures.site import rack_of
+from asrs_gym.pictures.timeline import timeline_of
+from asrs_gym.studies.live.facts import facts_of
+from asrs_gym.studies.live.results import PERCENTILES, LiveRun
+
+
+@dataclass(frozen=True)
+class PolicyTask:
+    """One policy on one crane's demand, for one seed.
+
+    Attributes:
+        number: Its place in the study.
+        blank: The record of its run, so far without results.
+        scenario: The crane's demand, its warehouse and the rules.
+        policy: The policy.
+        bound: Whether to work out the lower bound.
+        series: What to record for pictures, of "timeline", "hours" and "rack".
+        raises: Whether an error ends the study, where it would otherwise go into the record.
+        player: Takes the place of `play`, in a task that stays in this process.
+    """
+
+    number: int
+    blank: LiveRun
+    scenario: Scenario
+    policy: Policy
+    bound: bool = False
+    series: tuple[str, ...] = ()
+    raises: bool = False
+    player: Callable[["PolicyTask"], Outcome] | None = None
+
+    def play(self, on_progress: Callable[[float], None] | None = None) -> Outcome:
+        """Let the policy serve the whole demand."""
+        simulator = self.scenario.start_test(self.blank.seed)
+        simulator.run_policy(self.policy, policy_stream(self.blank.seed), on_progress)
+        return simulator.outcome()
+
+    def run(self) -> LiveRun:
+        outcome = self.play() if self.player is None else self.player(self)
+        return _filled(self.blank, outcome, self.bound, self.series)
+
+    def failed(self, error: BaseException) -> LiveRun:
+        if self.raises:
+            raise error
+        return replace(self.blank, error=f"{type(error).__name__}: {error}")
+
+
+def records_of(outcomes: Mapping[str, Sequence[Outcome]], seeds: Sequence[int]) -> dict[str, Any]:
+    """The fields that a `Simulation` of version 0.1.0 lacks."""
+    first = next(iter(outcomes.values()))[0]
+    scenario = Scenario(
+        demand=first.demand,
+        warehouse=first.lanes.warehouse,
+        rules=first.rules,
+        from_day=first.measured_from / 86_400,
+    )
+    runs = [
+        _filled(LiveRun("", name, seed), own[k], bound=False, series=())
+        for k, seed in enumerate(seeds)
+        for name, own in outcomes.items()
+    ]
+    settings = {
+        "scenarios": {"": facts_of(Site(scenario, {1: scenario}))},
+        "policies": dict.fromkeys(outcomes, ""),
+        "hindsight": [],
+        "replays": [],
+        "front": [],
+    }
+    return {"settings": settings, "runs": tuple(runs), "against": None}
+
+
+def _filled(blank: LiveRun, outcome: Outcome, bound: bool, series: Collection[str]) -> LiveRun:
+    waits, hours = outcome.waits()[0], by_hour(outcome)
+    makers: dict[str, Callable[[], Any]] = {
+        "timeline": lambda: timeline_of(outcome),
+        "hours": lambda: {name: values.tolist() for name, values in hours.items()},
+        "rack": lambda: rack_of(outcome),
+    }
+    if bound:
+        from asrs_gym.live.bound import lower_bound  # loads numba
+
+        blank = replace(blank, bound=lower_bound(outcome))
+    return replace(
+        blank,
+        totals=outcome.totals(),
+        peak_per_hour=int(hours["served"].max(initial=0)),
+        longest_queue=int(hours["queue"].max(initial=0)),
+        wait_percentiles=np.percentile(waits if waits.size else 0, PERCENTILES).round(3).tolist(),
+        series={name: makers[name]() for name in series},
+    )
