@@ -57,7 +57,7 @@ def describe_warehouse(warehouse: Warehouse) -> dict[str, Any]:
     Returns:
         The values by name, with those of the energy model under `energy`.
     """
-    values = parameters_of(warehouse)
+    values = {name: _listed(value) for name, value in parameters_of(warehouse).items()}
     if (energy := values.pop("energy")) is not None:
         names = {model: name for name, model in _ENERGY_MODELS.items()}
         parameters = parameters_of(energy) if is_dataclass(energy) else {}
@@ -70,6 +70,11 @@ def describe_warehouse(warehouse: Warehouse) -> dict[str, Any]:
         values["energy"] = _readable(public | values["energy"])
     shown = _readable(values) | ({} if energy is None else {"energy": values["energy"]})
     return shown | {"fingerprint": describe(warehouse)}
+
+
+def _listed(value: Any) -> Any:
+    """Tuples come back from JSON as lists, and stored settings must equal those of a new run."""
+    return [_listed(item) for item in value] if type(value) is tuple else value
 
 
 def _readable(values: dict[str, Any]) -> dict[str, Any]:

@@ -1,40 +1,37 @@
 """The requests of a live aisle over time, and the stock that it starts with."""
 
 import itertools
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asrs_gym.arrays import Bools, Floats, Ints, narrowed, read_only
-from asrs_gym.checks import check_whole
+from asrs_gym.arrays import Bools, Floats, Ints, read_only
 from asrs_gym.errors import InputError, warn
-from asrs_gym.limits import (
-    MAX_DUE_SECONDS,
-    MAX_FILE_ROWS,
-    MAX_MASS_KG,
-    MAX_RELEASE_SECONDS,
-    MAX_SKUS,
-    MAX_STOCK_PALLETS,
+from asrs_gym.limits import MAX_SKUS
+from asrs_gym.live.claims import BadClaim, Claims, by_name, oldest_first
+from asrs_gym.live.columns import (
+    OPTIONAL_COLUMNS,
+    TEXT_COLUMNS,
+    Rows,
+    checked_details,
+    checked_requests,
+    numbered,
 )
-from asrs_gym.live.pallets import BadClaim, Claims, Pallet, by_name, oldest_first
+from asrs_gym.live.pallets import Pallet, Stock, checked_stock
 from asrs_gym.live.rules import NONE
-from asrs_gym.model.geometry import RACKS_PER_AISLE
 from asrs_gym.parameters import off_by_default
-
-Stock = Mapping[str, int] | Sequence[Pallet]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demand:
     """Requests in time order. Make one with `make_demand`, `read_log` or a `DemandGenerator`.
 
-    SKUs are numbered as they first appear, so that a number tells nothing of the future. Pallets
+    SKUs are numbered as they become known, so that a number tells nothing of the future. Pallets
     are numbered too: first the stock, by SKU and from the oldest, then the storages as they
     arrive. All arrays are read-only, and `make_demand` describes the optional ones.
 
@@ -55,6 +52,10 @@ class Demand:
         aisle: The aisle of each request, if the log names any.
         position: The logged rack, column, tier and depth of each request, if there are any.
         epoch: The date and time of second 0, if it is known.
+        height: The height of each request's pallet in metres, if the log gives any.
+        batch: The batch of each request's pallet, if the log names any.
+        expiry: When each request's pallet expires, in seconds, if the log gives any.
+        announced: When each request becomes known, in seconds, if the log announces any.
     """
 
     time: Floats
@@ -73,10 +74,14 @@ class Demand:
     position: Ints | None = off_by_default(None)  # noqa: RUF009
     stock_pallets: tuple[Pallet, ...] | None = off_by_default(None)
     epoch: datetime | None = off_by_default(None)  # noqa: RUF009
+    height: Floats | None = off_by_default(None)  # noqa: RUF009
+    batch: tuple[str, ...] | None = off_by_default(None)
+    expiry: Floats | None = off_by_default(None)  # noqa: RUF009
+    announced: Floats | None = off_by_default(None)  # noqa: RUF009
 
     def __post_init__(self) -> None:
-        arrays = {name: own for name, own in vars(self).items() if isinstance(own, np.ndarray)}
-        vars(self).update({name: read_only(own) for name, own in arrays.items()})
+        arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
+        vars(self).update({name: read_only(array) for name, array in arrays.items()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -92,6 +97,13 @@ class Demand:
     def stock_skus(self) -> Ints:
         """The SKU of each pallet of the stock, by pallet number."""
         return np.repeat(np.arange(len(self.stock)), self.stock)
+
+    @property
+    def stock_locked(self) -> Bools:
+        """Whether each pallet of the stock is on hold, by pallet number."""
+        if self.stock_pallets is None:
+            return np.zeros(self.stock.sum(), bool)
+        return np.array([pallet.locked for pallet in self.stock_pallets], bool)
 
     @property
     def pallet_skus(self) -> Ints:
@@ -113,7 +125,7 @@ class Demand:
     @cached_property
     def aisles(self) -> tuple[int, ...]:
         """The aisles that the requests and the stock name."""
-        named = {own.aisle for own in self.stock_pallets or ()}
+        named = {pallet.aisle for pallet in self.stock_pallets or ()}
         return tuple(sorted(named.union(() if self.aisle is None else self.aisle.tolist()) - {0}))
 
     @cached_property
@@ -179,8 +191,8 @@ class Demand:
             counts = dict(zip(self.sku_names, self.stock.tolist(), strict=False))
             stock = self.stock_pallets or counts
         known: dict[str, Any] = {
-            name: np.asarray(values, object if name == "pallet" else None)[requests]
-            for name in ("due", "rows", "pallet", "mass", "aisle", "position")
+            name: np.asarray(values, object if name in TEXT_COLUMNS else None)[requests]
+            for name in ("due", "rows", *OPTIONAL_COLUMNS)
             if (values := getattr(self, name)) is not None
         }
         return make_demand(
@@ -241,6 +253,10 @@ def make_demand(
     aisle: ArrayLike | None = None,
     position: ArrayLike | None = None,
     epoch: datetime | None = None,
+    height: ArrayLike | None = None,
+    batch: Sequence[str] | None = None,
+    expiry: ArrayLike | None = None,
+    announced: ArrayLike | None = None,
 ) -> Demand:
     """Check requests, each of which moves one pallet, and put them in time order.
 
@@ -248,7 +264,8 @@ def make_demand(
         time: When each request arrives, in seconds from 0.
         is_storage: True for each storage, and False for each retrieval.
         sku: What each request's pallet holds.
-        stock: What stands in the rack at time 0: a count for each SKU, or a list of `Pallet`.
+        stock: What stands in the rack at time 0: a count for each SKU, or a list of `Pallet`,
+            which can also give each one's height, batch and expiry, and lock it.
         due: When each request is due, in seconds. NaN leaves it to the aisle's `due_seconds`.
         rows: The row of each request in its file, for messages.
         source: What messages call the requests.
@@ -259,6 +276,10 @@ def make_demand(
         position: The rack, column, tier and depth that the log gives for each request, from 1, or
             0 where one is unknown. Racks 3 and 4 are in aisle 2.
         epoch: The date and time of second 0, for reports.
+        height: The height of each storage's pallet in metres, or NaN if it fits every tier.
+        batch: The production batch of each storage's pallet, or "". See the rotation "batch".
+        expiry: When each storage's pallet expires, in seconds, or NaN.
+        announced: When each request becomes known, in seconds, or NaN if only when it arrives.
 
     Returns:
         The demand. Its `notes` say what was sorted, and which retrievals must wait.
@@ -266,33 +287,20 @@ def make_demand(
     Raises:
         InputError: If a value is impossible, or a retrieval has no pallet. It names the row.
     """
-    if any(
-        np.asarray(values).dtype.kind not in "iuf" for values in (time, 0 if due is None else due)
-    ):
-        raise InputError(f"{source}: times must be numbers of seconds")
-    times, kinds = np.asarray(time, float), np.asarray(is_storage)
-    dues = np.full(times.shape, np.nan) if due is None else np.asarray(due, float)
-    if not 1 <= times.size <= MAX_FILE_ROWS:
-        raise InputError(f"{source}: needs 1 to {MAX_FILE_ROWS:,} requests, not {times.size:,}")
-    if not times.shape == kinds.shape == dues.shape == (len(sku),) or kinds.dtype.kind != "b":
-        raise InputError(f"{source}: each request needs a time, True or False, and a SKU")
-    row = _count_to(len(times)) if rows is None else np.asarray(rows, np.int64)
-    _refuse(
-        source,
-        row,
-        ~((times >= 0) & (times <= MAX_RELEASE_SECONDS)),
-        lambda k: f"time must be from 0 to {MAX_RELEASE_SECONDS:g} seconds, not {times[k]:g}",
+    origin, times, kinds, dues = checked_requests(source, rows, time, is_storage, sku, due)
+    details = checked_details(
+        origin,
+        times,
+        pallet=pallet,
+        mass=mass,
+        aisle=aisle,
+        position=position,
+        height=height,
+        batch=batch,
+        expiry=expiry,
+        announced=announced,
     )
-    _refuse(
-        source,
-        row,
-        (dues < times) | (dues > times + MAX_DUE_SECONDS),
-        lambda k: (
-            f"due must be from 0 to {MAX_DUE_SECONDS // 86_400} days after the request's time"
-        ),
-    )
-    details = _checked_details(source, row, pallet, mass, aisle, position)
-    notes = []
+    notes, row = [], origin.numbers
     early = times < np.maximum.accumulate(times)
     if early.any():
         notes.append(
@@ -300,16 +308,15 @@ def make_demand(
             f"(the first is in row {row[early.argmax()]})"
         )
     order = np.argsort(times, kind="stable")
-    details = {name: values[order] for name, values in details.items()}
-    if "pallet" in details:
-        details["pallet"] = tuple(details["pallet"])
-    counts, listed = _checked_stock({} if stock is None else stock, stock_source)
-    if (pallets := sum(counts.values())) > MAX_STOCK_PALLETS:
-        raise InputError(
-            f"{stock_source}: {pallets:,} pallets exceed the limit of {MAX_STOCK_PALLETS:,}"
-        )
-    numbers = {name: k for k, name in enumerate(counts)}
-    skus = _numbered(sku, order, numbers)
+    details = {
+        name: tuple(values[order]) if name in TEXT_COLUMNS else values[order]
+        for name, values in details.items()
+    }
+    counts, listed = checked_stock({} if stock is None else stock, stock_source)
+    numbers, as_known = {name: k for k, name in enumerate(counts)}, order
+    if "announced" in details:
+        as_known = order[np.argsort(np.fmin(details["announced"], times[order]), kind="stable")]
+    skus = numbered(sku, as_known, numbers)[order]
     if len(numbers) > MAX_SKUS:
         raise InputError(f"{source}: {len(numbers):,} SKUs are past the limit of {MAX_SKUS:,}")
     # Many episodes hold a generated demand each, so what says nothing takes no memory of its own.
@@ -324,112 +331,30 @@ def make_demand(
     return demand
 
 
-def _count_to(last: int) -> Ints:
-    """1, 2 and on, in memory that demands of a like length share."""
-    return _numbers_below(last.bit_length())[:last]
-
-
-@lru_cache(maxsize=2)
-def _numbers_below(bits: int) -> Ints:
-    return read_only(np.arange(1, 2**bits))
-
-
-def _refuse(source: str, rows: Ints, wrong: Bools, cause: Callable[[int], str]) -> None:
-    if wrong.any():
-        first = int(wrong.argmax())
-        raise InputError(f"{source}, row {rows[first]}: {cause(first)}")
-
-
-def _checked_details(
-    source: str, rows: Ints, pallet: Any, mass: Any, aisle: Any, position: Any
-) -> dict[str, Any]:
-    """The optional columns as arrays, without those that say nothing."""
-
-    def column(name: str, values: Any, kinds: str, *shape: int) -> Any:
-        array = np.asarray(values)
-        if array.shape != (len(rows), *shape) or array.dtype.kind not in kinds:
-            what = f"{shape[0]} whole numbers" if shape else "one value"
-            raise InputError(f"{source}: {name} needs {what} for each request")
-        return array
-
-    details = {}
-    if pallet is not None:
-        ids = np.array(["" if name is None else str(name) for name in pallet], object)
-        if any(column("pallet", ids, "O")):
-            details["pallet"] = ids
-    if mass is not None and not np.isnan(kg := column("mass", mass, "iuf").astype(float)).all():
-        wrong = (kg < 0) | (kg > MAX_MASS_KG)
-        _refuse(source, rows, wrong, lambda k: f"mass must be from 0 to {MAX_MASS_KG:,} kg")
-        details["mass"] = kg
-    aisles = np.zeros(len(rows), np.int64)
-    if aisle is not None:
-        aisles = column("aisle", aisle, "iu").astype(np.int64)
-        _refuse(source, rows, aisles < 0, lambda k: "aisles count from 1")
-    if position is not None and (bins := column("position", position, "iu", 4)).any():
-        _refuse(source, rows, (bins < 0).any(1), lambda k: "a position's parts count from 1")
-        details["position"] = bins = bins.astype(np.int64)
-        own = (bins[:, 0] + RACKS_PER_AISLE - 1) // RACKS_PER_AISLE
-        wrong = (own > 0) & (aisles > 0) & (own != aisles)
-        _refuse(source, rows, wrong, lambda k: f"rack {bins[k, 0]} is not in aisle {aisles[k]}")
-        aisles = np.maximum(aisles, own)
-    return details | ({"aisle": aisles} if aisles.any() else {})
-
-
-def _checked_stock(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
-    """The count of each SKU in stock, by name, and any listed pallets by SKU and age."""
-    if isinstance(stock, Mapping):
-        counts = {str(name): count for name, count in stock.items()}
-        for name, count in counts.items():
-            check_whole(f"{source}: the pallets of SKU {name!r}", count, 0, 10**9)
-        return {name: counts[name] for name in sorted(counts) if counts[name]}, None
-    if not isinstance(stock, Sequence) or not all(isinstance(own, Pallet) for own in stock):
-        raise InputError(f"{source}: must be a count for each SKU, or a list of Pallet")
-    listed = [own if own.row else replace(own, row=k) for k, own in enumerate(stock, start=1)]
-    rows: dict[str, int] = {}
-    for own in listed:
-        if own.id in rows:
-            raise InputError(
-                f"{source}, row {own.row}: pallet {own.id!r} is also in row {rows[own.id]}"
-            )
-        if own.id:
-            rows[own.id] = own.row
-    listed.sort(key=lambda own: (own.sku, -np.inf if own.arrival is None else own.arrival))
-    return dict(Counter(own.sku for own in listed)), tuple(listed) or None
-
-
-def _numbered(sku: Sequence[str | int] | Ints, order: Ints, numbers: dict[str, int]) -> Ints:
-    """Each request's SKU as a number, in time order. New SKUs are added to `numbers`."""
-    if not (isinstance(sku, np.ndarray) and sku.dtype.kind in "iu"):
-        return np.array([numbers.setdefault(str(sku[k]), len(numbers)) for k in order.tolist()])
-    # Generated demand takes this way, which spares an episode's start the loop over its requests.
-    codes, first, inverse = np.unique(narrowed(sku[order]), return_index=True, return_inverse=True)
-    own = np.empty(len(codes), np.int64)
-    for k in np.argsort(first).tolist():
-        own[k] = numbers.setdefault(str(codes[k]), len(numbers))
-    return own[inverse]
-
-
 def _claim(demand: Demand) -> Claims:
-    stock, requests = demand.stock_skus, (demand.is_storage, demand.sku)
+    stock, requests = (demand.stock_skus, demand.stock_locked), (demand.is_storage, demand.sku)
     if demand.pallet is None or not demand.names_pallets:
-        claims = oldest_first(stock, *requests)
+        claims = oldest_first(*stock, *requests)
     else:
-        ids = [own.id for own in demand.stock_pallets or ()] or [""] * len(stock)
+        ids = [pallet.id for pallet in demand.stock_pallets or ()] or [""] * demand.stock.sum()
         try:
-            claims = by_name(stock, ids, *requests, demand.pallet, demand.rows)
+            claims = by_name(*stock, ids, *requests, demand.pallet, demand.rows)
         except BadClaim as bad:
             where = f"{demand.source}, row {demand.rows[bad.request]}"
             raise InputError(f"{where}: {bad.cause}") from None
-    _refuse(
-        demand.source,
-        demand.rows,
-        claims.pallet == NONE,
-        lambda k: (
-            f"SKU {demand.sku_names[demand.sku[k]]!r} is retrieved, but no pallet of it is left in "
-            "stock or arrives later; give the stock at the start with --stock"
-        ),
-    )
+    Rows(demand.source, demand.rows).refuse(claims.pallet == NONE, lambda k: _no_pallet(demand, k))
     return claims
+
+
+def _no_pallet(demand: Demand, request: int) -> str:
+    sku = demand.sku[request]
+    asked = f"SKU {demand.sku_names[sku]!r} is retrieved, but"
+    if demand.stock_locked[demand.stock_skus == sku].any():
+        return f"{asked} its only pallets left are locked in {demand.stock_source}"
+    return (
+        f"{asked} no pallet of it is left in stock or arrives later; give the stock at the start "
+        "with --stock"
+    )
 
 
 def _claim_notes(demand: Demand, claims: Claims) -> list[str]:

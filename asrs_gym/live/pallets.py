@@ -1,18 +1,23 @@
-"""Pallets with an identity, and which retrieval takes which under first-in-first-out."""
+"""The stock at the start of a log: counts by SKU, or pallets with an identity."""
 
-from collections import defaultdict, deque
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
-from asrs_gym.arrays import Bools, Ints, stable_order
 from asrs_gym.checks import check_number, check_whole
 from asrs_gym.errors import InputError
-from asrs_gym.limits import MAX_MASS_KG, MAX_RACKS, MAX_RELEASE_SECONDS
-from asrs_gym.live.rules import NONE
+from asrs_gym.limits import (
+    MAX_HEIGHT_M,
+    MAX_MASS_KG,
+    MAX_RACKS,
+    MAX_RELEASE_SECONDS,
+    MAX_STOCK_PALLETS,
+)
 from asrs_gym.model.geometry import RACKS_PER_AISLE
+from asrs_gym.parameters import off_by_default
 
 POSITION_PARTS = ("rack", "column", "tier", "depth")
 
@@ -31,6 +36,10 @@ class Pallet:
         position: Its rack, column, tier and depth from 1, or None for a random place. Racks 3 and
             4 are in aisle 2. Depth 1 is the front, and depth 0 means that it is unknown.
         row: Where it stands in its file, for messages.
+        height: Its height in metres, or None if it fits every tier.
+        batch: The name of its production batch, or "".
+        expiry: When it expires, in seconds on the log's clock, or None.
+        locked: Whether it is on hold. It may then be relocated, but no retrieval takes it.
 
     Raises:
         InputError: If a value is impossible.
@@ -43,15 +52,25 @@ class Pallet:
     aisle: int = 0
     position: tuple[int, int, int, int] | None = None
     row: int = 0
+    height: float | None = off_by_default(None)
+    batch: str = off_by_default("")
+    expiry: float | None = off_by_default(None)
+    locked: bool = off_by_default(False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sku", str(self.sku))
         object.__setattr__(self, "id", str(self.id))
+        object.__setattr__(self, "batch", str(self.batch))
         if self.mass is not None:
             check_number("a pallet's mass", self.mass, 0, MAX_MASS_KG)
-        if self.arrival is not None:
-            limit = MAX_RELEASE_SECONDS
-            check_number("a pallet's arrival", self.arrival, -limit, limit)
+        if self.height is not None:
+            check_number("a pallet's height, in metres,", self.height, 0, MAX_HEIGHT_M)
+        for name in ("arrival", "expiry"):
+            if (time := getattr(self, name)) is not None:
+                check_number(f"a pallet's {name}", time, -MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS)
+        if not isinstance(self.locked, bool | np.bool_):
+            raise InputError(f"a pallet's locked must be True or False, not {self.locked!r}")
+        object.__setattr__(self, "locked", bool(self.locked))
         check_whole("a pallet's aisle", self.aisle, 0, MAX_RACKS)
         if self.position is None:
             return
@@ -66,94 +85,45 @@ class Pallet:
         object.__setattr__(self, "aisle", aisle)
 
 
-class Claims(NamedTuple):
-    """Pallets are numbered from 0: the stock by SKU and age, then the storages as they arrive."""
-
-    pallet: Ints  # for each request; NONE for a retrieval that no pallet is left for
-    guessed: Sequence[int] = ()  # retrievals whose id was taken to be one of the counted stock
-
-
-class BadClaim(Exception):
-    """A request, by its number, that contradicts the pallets before it."""
-
-    def __init__(self, request: int, cause: str) -> None:
-        self.request, self.cause = request, cause
+def _restore(pallet: Pallet, values: list[Any]) -> None:
+    """A pickle lists the values in the fields' order, and an older one ends before the last."""
+    for k, field in enumerate(fields(pallet)):
+        object.__setattr__(pallet, field.name, values[k] if k < len(values) else field.default)
 
 
-def oldest_first(stock: Ints, is_storage: Bools, sku: Ints) -> Claims:
-    """The n-th retrieval of a SKU takes its n-th pallet. `stock` has the SKU of each pallet."""
-    supply = np.concatenate([stock, sku[is_storage]])
-    by_sku = stable_order(supply)
-    retrievals = np.flatnonzero(~is_storage)
-    retrievals = retrievals[stable_order(sku[retrievals])]
-    wanted, skus = sku[retrievals], int(sku.max()) + 1
-    supplied, asked = np.bincount(supply, minlength=skus), np.bincount(wanted, minlength=skus)
-    turn = np.arange(len(wanted)) - (np.cumsum(asked) - asked)[wanted]
-    found = turn < supplied[wanted]
-    pallet = np.full(len(sku), NONE)
-    pallet[is_storage] = np.arange(len(stock), len(supply))
-    pallet[retrievals[found]] = by_sku[((np.cumsum(supplied) - supplied)[wanted] + turn)[found]]
-    return Claims(pallet)
+# Before Python 3.11.4, a dataclass with slots replaces a method of this name in its body.
+Pallet.__setstate__ = _restore  # type: ignore[attr-defined]
+Stock = Mapping[str, int] | Sequence[Pallet]
 
 
-def by_name(
-    stock: Ints,
-    stock_ids: Sequence[str],
-    is_storage: Bools,
-    sku: Ints,
-    ids: Sequence[str],
-    rows: Ints,
-) -> Claims:
-    """Like `oldest_first`, but a retrieval with an id takes the pallet of that id."""
-    storages = np.flatnonzero(is_storage).tolist()
-    sku_of = [*stock.tolist(), *sku[is_storage].tolist()]
-    id_of = [*stock_ids, *(ids[k] for k in storages)]
-    of_sku: dict[int, deque[int]] = defaultdict(deque)
-    of_id: dict[str, deque[int]] = defaultdict(deque)  # an id may come back after it has left
-    unnamed_stock: dict[int, deque[int]] = defaultdict(deque)
-    for number, (own_sku, own_id) in enumerate(zip(sku_of, id_of, strict=True)):
-        of_sku[own_sku].append(number)
-        if own_id:
-            of_id[own_id].append(number)
-        elif number < len(stock):
-            unnamed_stock[own_sku].append(number)
-    taken_by: dict[int, int] = {}  # the request, for each pallet that is claimed
-    last_seen = {own_id: number for number, own_id in enumerate(stock_ids) if own_id}
-    pallets, guessed, arrived = [], [], len(stock)
+def checked_stock(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
+    """The count of each SKU in stock, by name, and any listed pallets by SKU and age."""
+    counts, listed = _counted(stock, source)
+    if (pallets := sum(counts.values())) > MAX_STOCK_PALLETS:
+        raise InputError(f"{source}: {pallets:,} pallets exceed the limit of {MAX_STOCK_PALLETS:,}")
+    return counts, listed
 
-    def first_free(queue: deque[int]) -> int:
-        while queue and queue[0] in taken_by:
-            queue.popleft()
-        return queue[0] if queue else NONE
 
-    for k, (stores, own_sku, name) in enumerate(
-        zip(is_storage.tolist(), sku.tolist(), ids, strict=True)
-    ):
-        if stores:
-            number, arrived = arrived, arrived + 1
-            if name in last_seen and last_seen[name] != number and last_seen[name] not in taken_by:
-                raise BadClaim(k, f"pallet {name!r} is stored, but is already in the rack")
-        elif not name:
-            number = first_free(of_sku[own_sku])
-        elif name in last_seen:
-            number = last_seen[name]
-            if number in taken_by:
-                left = rows[taken_by[number]]
-                raise BadClaim(k, f"pallet {name!r} is retrieved, but already left in row {left}")
-        elif (number := first_free(unnamed_stock[own_sku])) != NONE:
-            guessed.append(k)
-        elif (number := first_free(of_id[name])) == NONE:
-            raise BadClaim(
-                k,
-                f"pallet {name!r} is retrieved, but is unknown: it is not in the stock, and no row "
-                "stores it",
+def _counted(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
+    if isinstance(stock, Mapping):
+        counts = {str(name): count for name, count in stock.items()}
+        for name, count in counts.items():
+            check_whole(f"{source}: the pallets of SKU {name!r}", count, 0, 10**9)
+        return {name: counts[name] for name in sorted(counts) if counts[name]}, None
+    if not isinstance(stock, Sequence) or not all(isinstance(pallet, Pallet) for pallet in stock):
+        raise InputError(f"{source}: must be a count for each SKU, or a list of Pallet")
+    listed = [
+        pallet if pallet.row else replace(pallet, row=k) for k, pallet in enumerate(stock, start=1)
+    ]
+    rows: dict[str, int] = {}
+    for pallet in listed:
+        if pallet.id in rows:
+            raise InputError(
+                f"{source}, row {pallet.row}: pallet {pallet.id!r} is also in row {rows[pallet.id]}"
             )
-        if number != NONE:
-            if sku_of[number] != own_sku:
-                raise BadClaim(k, f"pallet {name!r} was stored with another SKU")
-            if not stores:
-                taken_by[number] = k
-            if name:
-                last_seen[name] = number
-        pallets.append(number)
-    return Claims(np.array(pallets, np.int64), guessed)
+        if pallet.id:
+            rows[pallet.id] = pallet.row
+    listed.sort(
+        key=lambda pallet: (pallet.sku, -np.inf if pallet.arrival is None else pallet.arrival)
+    )
+    return dict(Counter(pallet.sku for pallet in listed)), tuple(listed) or None

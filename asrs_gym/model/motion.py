@@ -30,11 +30,11 @@ def fork(warehouse: Warehouse, depth: ArrayLike, deep_factor: float = 1.0) -> Ef
     """
     depths = np.asarray(depth)
     seconds = 2 * depths * warehouse.bin_depth_m / warehouse.speed_fork_mps
-    return warehouse.energy_model.handle(seconds * np.where(depths == 2, deep_factor, 1.0))
+    return warehouse.energy_model.handle(seconds * np.where(depths >= 2, deep_factor, 1.0))
 
 
 def hand_over(warehouse: Warehouse, pallets: ArrayLike = 1) -> Effort:
-    """Pick up or put down so many pallets at the I/O station."""
+    """Pick up or put down so many pallets at a station."""
     count = np.asarray(pallets, dtype=float)
     model, zero = warehouse.energy_model, np.zeros_like(count)
     effort = Effort(zero, zero, zero, zero, zero)

@@ -22,12 +22,12 @@ _geometry_of = attrgetter(*(field.name for field in fields(Geometry)))
 class Warehouse(Geometry):
     """Geometry, speeds and energy model. The defaults are the paper's (section 5.1).
 
-    Racks, columns, tiers and depths count from 1. The I/O station is at column 0, tier 0.
+    Racks, columns, tiers and depths count from 1. Depth 1 is next to the aisle.
 
     Args:
         columns: A rack's bins along the aisle.
         tiers: A rack's levels.
-        depths: 2 for double-deep racks, or 1.
+        depths: The pallets in a lane, from 1 to 12. A lane is a stack that fills from the back.
         aisles: Each has two racks and a crane. None means as many as the requests name.
         bin_width_m: From one column to the next.
         bin_height_m: From one tier to the next.
@@ -35,11 +35,21 @@ class Warehouse(Geometry):
         speed_along_mps: The crane's full speed along the aisle.
         speed_up_mps: Its full speed up and down.
         speed_fork_mps: The fork's speed.
-        deep_storage_factor: Multiplies the fork's time for a storage at depth 2. It stands in for
-            relocations in a batch, and the live aisle ignores it.
+        deep_storage_factor: Multiplies the fork's time for a storage at depth 2 or more. It stands
+            in for relocations in a batch, and the live aisle ignores it.
         deep_retrieval_factor: The same for a retrieval.
-        handover_seconds: For each pallet that is picked up or put down at the I/O station.
+        handover_seconds: For each pallet that is picked up or put down at a station.
         positioning_seconds: At the end of each move.
+        shuttles: The loads that the crane can carry, from 1 to 4. Any shuttle reaches any bin from
+            the same stop, and they work one after the other.
+        input_station: The column and the tier at which storages wait. Column 0 is the near end of
+            the aisle, `columns + 1` is the far end, and tier 0 is the floor.
+        output_station: The same for where retrievals are put down.
+        conveyor_places: The storages that wait within the crane's reach in a live aisle, or None
+            for all. Later ones wait upstream, unseen, and that time counts as lateness.
+        tier_clearance_m: The tallest load that each tier takes, from tier 1 up, or None for any.
+        locked_lanes: The rack, column and tier of each lane that takes no load. Racks 3 and 4 are
+            in aisle 2.
         energy: The energy model. None means `PaperEnergy` for batches, and `PhysicalEnergy` for the
             live aisle.
 

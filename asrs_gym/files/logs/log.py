@@ -26,7 +26,8 @@ from asrs_gym.files.tables.reader import read_table
 from asrs_gym.files.tables.report import Report
 from asrs_gym.files.tables.table import Table
 from asrs_gym.limits import MAX_DUE_SECONDS, MAX_FILE_ROWS
-from asrs_gym.live.demand import Demand, Stock, make_demand
+from asrs_gym.live.demand import Demand, make_demand
+from asrs_gym.live.pallets import Stock
 
 _PASSED_ON = ("time", "is_storage", "sku", "due", "pallet", "mass", "aisle", "position")
 

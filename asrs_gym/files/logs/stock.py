@@ -23,8 +23,7 @@ from asrs_gym.files.tables.reader import read_table
 from asrs_gym.files.tables.report import Report
 from asrs_gym.files.tables.table import Table
 from asrs_gym.limits import MAX_FILE_ROWS, MAX_RELEASE_SECONDS
-from asrs_gym.live.demand import Stock
-from asrs_gym.live.pallets import Pallet
+from asrs_gym.live.pallets import Pallet, Stock
 
 
 def read_stock_table(

@@ -8,7 +8,8 @@ import numpy as np
 
 from asrs_gym.arrays import Ints
 from asrs_gym.errors import InputError
-from asrs_gym.live.demand import Demand, Stock
+from asrs_gym.live.demand import Demand
+from asrs_gym.live.pallets import Stock
 from asrs_gym.live.site.findings import Findings
 
 _UNKNOWN = 0
