@@ -15,7 +15,7 @@ from scipy import stats
 import asrs_gym
 from asrs_gym import Command, DemandGenerator, InputError, Scenario, load_study, simulate
 from asrs_gym.studies.core.listing import Listing, listings_as_text
-from asrs_gym.studies.live.results import wait_percentile
+from asrs_gym.studies.live.runs import wait_percentile
 
 RACK = asrs_gym.Warehouse(columns=5, tiers=4)
 ONE = Scenario(name="one", demand=DemandGenerator(skus=6, turnovers=2), warehouse=RACK)

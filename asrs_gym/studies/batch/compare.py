@@ -12,18 +12,19 @@ from asrs_gym.batch.budget import Stop, checked_stop
 from asrs_gym.batch.instance import Instance, check_instance
 from asrs_gym.batch.run import solve
 from asrs_gym.batch.solver import SolverLike, as_solver
-from asrs_gym.checks import check_whole
 from asrs_gym.errors import InputError, warn
 from asrs_gym.files.logs.requests import paper_instance
+from asrs_gym.files.paths import user_path
 from asrs_gym.files.warehouse import describe_warehouse
 from asrs_gym.fingerprint import describe
-from asrs_gym.limits import MAX_ENV_REQUESTS, MAX_MILP_REQUESTS, MAX_STUDY_RUNS
+from asrs_gym.limits import MAX_ENV_REQUESTS, MAX_MILP_REQUESTS
 from asrs_gym.studies.batch.figures import group_figures
 from asrs_gym.studies.batch.instances import BenchmarkSet
-from asrs_gym.studies.batch.results import Run, Study, reference_solver
+from asrs_gym.studies.batch.results import Run, Study
 from asrs_gym.studies.batch.tables import Listing, study_tables
 from asrs_gym.studies.batch.task import SolverTask
 from asrs_gym.studies.core import folder as storage
+from asrs_gym.studies.core.arguments import check_against, check_run_count, seed_range
 from asrs_gym.studies.core.digests import digest_instances, distinct_warehouses
 from asrs_gym.studies.core.report import write_report
 from asrs_gym.studies.core.running import Plan, run_study
@@ -73,16 +74,14 @@ def compare(
         InputError: An argument is wrong, the folder was made with other settings or code, or the
             workers were lost. The runs in the folder are kept.
     """
-    check_whole("seed", seed, 0)
-    check_whole("seeds", seeds)
+    all_seeds = seed_range(seed, seeds)
     stop = checked_stop(stop)
     batches = _named(paper_instance() if instances is None else instances)
     methods = plugins.available(
         "solver", as_begun(_defaults(batches), out) if solvers is None else solvers, as_solver
     )
-    reference_solver(list(methods), against)
-    if (total := len(batches) * len(methods) * seeds) > MAX_STUDY_RUNS:
-        raise InputError(f"{total:,} runs are past a study's limit of {MAX_STUDY_RUNS:,}")
+    check_against(against, methods)
+    check_run_count(len(batches) * len(methods) * seeds)
 
     def settings() -> dict[str, Any]:
         warehouses = distinct_warehouses(batches)
@@ -101,13 +100,13 @@ def compare(
         numbers = itertools.count()
         for batch in batches:
             costs = solve(batch, "exact").cost, solve(batch, "fcfs").cost
-            for name, own_seed in itertools.product(methods, range(int(seed), int(seed + seeds))):
-                yield SolverTask(next(numbers), name, methods[name], batch, own_seed, stop, *costs)
+            for name, run_seed in itertools.product(methods, all_seeds):
+                yield SolverTask(next(numbers), name, methods[name], batch, run_seed, stop, *costs)
 
     def publish(folder: Path, record: dict[str, Any], runs: tuple[Run, ...]) -> None:
         study = Study(record, runs, against)
-        storage.write_rows(folder / "results.csv", [run.row() for run in runs])
-        storage.write_rows(folder / "summary.csv", list(map(asdict, study.summary(against))))
+        summary = list(map(asdict, study.summary(against)))
+        storage.write_results(folder, [run.row() for run in runs], summary)
         pictures = {group: group_figures(study, group) for group in study.groups}
         write_report(folder, record, _introduction(study), tables(study, against), pictures)
 
@@ -127,7 +126,10 @@ def _introduction(study: Study) -> str:
 def as_begun(defaults: Sequence[str], out: str | Path | None) -> list[str]:
     """The default solvers, but a study that was begun before `swap` was one resumes without it."""
     with suppress(InputError):  # no study there yet
-        if out is not None and "swap" not in storage.load_study(out).solvers:
+        if (
+            out is not None
+            and "swap" not in storage.read_record(user_path(out), storage.BATCH)["solvers"]
+        ):
             return [name for name in defaults if name != "swap"]
     return list(defaults)
 

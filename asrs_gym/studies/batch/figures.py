@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from asrs_gym.pictures.canvas import label, new_figure, series_style
-from asrs_gym.studies.batch.results import Study
+from asrs_gym.studies.batch.runs import SolverRuns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-def group_figures(study: Study, group: str) -> Iterator[tuple[str, Figure]]:
+def group_figures(study: SolverRuns, group: str) -> Iterator[tuple[str, Figure]]:
     """Each picture with its caption."""
     solvers = [solver for solver in study.solvers if study.by_instance(group, solver, "gap")]
     if not solvers:
@@ -34,7 +34,7 @@ def group_figures(study: Study, group: str) -> Iterator[tuple[str, Figure]]:
     yield "Mean gap against mean runtime", _trade_off(study, group, solvers)
 
 
-def _boxes(study: Study, group: str, solvers: list[str]) -> Figure:
+def _boxes(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
     figure = new_figure(9, 1 + 0.3 * len(solvers))
     costs, gaps = figure.subplots(1, 2, sharey=True)
     for axes, name in ((costs, "cost"), (gaps, "gap")):
@@ -48,7 +48,7 @@ def _boxes(study: Study, group: str, solvers: list[str]) -> Figure:
     return figure
 
 
-def _curves(study: Study, group: str, solvers: list[str]) -> Figure:
+def _curves(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
     figure = new_figure(9, 4)
     axes = figure.subplots()
     for solver in solvers:
@@ -61,7 +61,7 @@ def _curves(study: Study, group: str, solvers: list[str]) -> Figure:
     return _finish(figure, axes, solvers)
 
 
-def _trade_off(study: Study, group: str, solvers: list[str]) -> Figure:
+def _trade_off(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
     figure = new_figure(9, max(4, 0.25 * len(solvers)))
     axes = figure.subplots()
     for solver in solvers:
@@ -78,7 +78,7 @@ def _trade_off(study: Study, group: str, solvers: list[str]) -> Figure:
     return _finish(figure, axes, solvers)
 
 
-def _style(study: Study, solver: str) -> dict[str, Any]:
+def _style(study: SolverRuns, solver: str) -> dict[str, Any]:
     return series_style(study.solvers.index(solver))
 
 

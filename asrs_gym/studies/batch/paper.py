@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from asrs_gym.studies.batch.compare import AGENTS, PAPER_SOLVERS
-from asrs_gym.studies.batch.results import Study, Summary
+from asrs_gym.studies.batch.runs import SolverRuns, Summary
 from asrs_gym.studies.batch.tables import Listing, failures, verdict
 from asrs_gym.text import duration, number, percent, with_interval
 
@@ -39,7 +39,7 @@ _TABLE_5_RUNTIME = {
 }
 
 
-def paper_tables(study: Study, against: str | None = None) -> list[Listing]:
+def paper_tables(study: SolverRuns, against: str | None = None) -> list[Listing]:
     """Tables 4, 5 and 6 and the ablation, for a study of the paper's example and its sizes."""
     example, *groups = study.groups
     summaries = {(s.group, s.solver): s for s in study.summary("iwoa-dp")}
@@ -83,7 +83,7 @@ def _table_4(summaries: Sequence[Summary]) -> Listing:
     return Listing("Table 4: the paper's 15 x 15 instance", header, rows)
 
 
-def _table_5(study: Study, n: int, summaries: Sequence[Summary]) -> Listing:
+def _table_5(study: SolverRuns, n: int, summaries: Sequence[Summary]) -> Listing:
     base = study.by_instance(summaries[0].group, "iwoa-dp", "cost")
     rows = []
     for s in summaries:

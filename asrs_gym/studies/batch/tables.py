@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from asrs_gym.studies.batch.results import Study, Summary, reference_solver
+from asrs_gym.studies.batch.runs import SolverRuns, Summary, reference_solver
 from asrs_gym.studies.core.listing import Listing as Listing
+from asrs_gym.studies.core.trouble import failed_runs, missing_runs
 from asrs_gym.text import duration, number, percent, with_interval
 
 
-def study_tables(study: Study, against: str | None = None) -> list[Listing]:
+def study_tables(study: SolverRuns, against: str | None = None) -> list[Listing]:
     against = reference_solver(study.solvers, against)
     summaries = study.summary(against)
     tables = []
@@ -20,24 +21,16 @@ def study_tables(study: Study, against: str | None = None) -> list[Listing]:
     return tables + failures(study) + _unfinished(study)
 
 
-def failures(study: Study) -> list[Listing]:
+def failures(study: SolverRuns) -> list[Listing]:
     """A table of the runs that failed, if any did."""
-    counts: dict[tuple[str, str], list[str]] = {}
-    for run in study.runs:
-        if run.error is not None:
-            counts.setdefault((run.solver, run.error[:200]), []).append(run.instance)
-    rows = [[solver, on[0], error, str(len(on))] for (solver, error), on in counts.items()]
-    return (
-        [Listing("Failed runs", ["solver", "first on", "error", "runs"], rows, 3)] if rows else []
-    )
+    runs = ((run.solver, run.instance, run.error) for run in study.runs)
+    return failed_runs(["solver", "first on"], runs)
 
 
-def _unfinished(study: Study) -> list[Listing]:
+def _unfinished(study: SolverRuns) -> list[Listing]:
     each = len(study.settings["instance_names"]) * study.settings["seeds"]
     done = Counter(run.solver for run in study.runs)
-    rows = [[solver, f"{done[solver]:,}", f"{each:,}"] for solver in study.solvers]
-    finished = len(study.runs) >= each * len(study.solvers)
-    return [] if finished else [Listing("The study is unfinished", ["solver", "runs", "of"], rows)]
+    return missing_runs("solver", {solver: done[solver] for solver in study.solvers}, each)
 
 
 def verdict(summary: Summary) -> str:
@@ -49,7 +42,7 @@ def verdict(summary: Summary) -> str:
     return "worse" if summary.difference > 0 else "better"
 
 
-def _means(study: Study, group: str, summaries: Sequence[Summary]) -> Listing:
+def _means(study: SolverRuns, group: str, summaries: Sequence[Summary]) -> Listing:
     names = list(dict.fromkeys(run.instance for run in study.runs if run.group == group))
     title = f"{names[0]} ({group})" if len(names) == 1 and "/" not in names[0] else names[0]
     if len(names) > 1:

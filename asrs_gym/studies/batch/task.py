@@ -9,7 +9,8 @@ from asrs_gym.batch.instance import Instance
 from asrs_gym.batch.run import solve
 from asrs_gym.batch.schedule import relative_gap
 from asrs_gym.batch.solver import Solver
-from asrs_gym.studies.batch.results import Run
+from asrs_gym.studies.batch.runs import Run
+from asrs_gym.studies.core.protocols import error_text
 
 _CURVE_POINTS = 80
 
@@ -27,8 +28,7 @@ class SolverTask:
 
     def failed(self, error: BaseException) -> Run:
         names = self.solver_name, self.instance.name, self.instance.n
-        cause = f"{type(error).__name__}: {error}"
-        return Run(*names, None, None, None, None, None, self.seed, cause)
+        return Run(*names, None, None, None, None, None, self.seed, error_text(error))
 
     def run(self) -> Run:
         result = solve(self.instance, self.solver, seed=self.seed, stop=self.stop)

@@ -10,8 +10,6 @@ from asrs_gym.errors import InputError, warn
 from asrs_gym.files.output.atomic import even_if_in_use, write_text
 from asrs_gym.files.output.folders import check_same_settings, doubt_about
 from asrs_gym.files.output.writing import write_csv, write_json
-from asrs_gym.files.paths import user_path
-from asrs_gym.studies.batch.results import Run, Study
 from asrs_gym.studies.core.protocols import R
 from asrs_gym.versions import library_versions
 
@@ -19,6 +17,7 @@ FORMAT_VERSION = 1
 MARKER = "study.json"
 BATCH = "batch"  # the kind of a study that names none
 LIVE = "live"
+Rows = Sequence[Mapping[str, Any]]
 
 
 def begin(folder: Path, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
@@ -76,7 +75,13 @@ def saved_runs(folder: Path, run_type: Callable[..., R]) -> dict[int, R]:
     return dict(sorted(runs.items()))
 
 
-def write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+def write_results(folder: Path, runs: Rows, summary: Rows) -> None:
+    """Write the two CSV files that every study has."""
+    write_rows(folder / "results.csv", runs)
+    write_rows(folder / "summary.csv", summary)
+
+
+def write_rows(path: Path, rows: Rows) -> None:
     """Write one of a folder's CSV files. The rows have the same keys, which make the header."""
     with even_if_in_use(path):
         write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
@@ -94,14 +99,6 @@ def load_study(folder: str | Path) -> Any:
     Raises:
         InputError: The folder holds no study, or one of a newer format.
     """
-    path = user_path(folder)
-    record = read_record(path)
-    if record.get("kind") == LIVE:
-        from asrs_gym.studies.live.cycles import no_outcomes
-        from asrs_gym.studies.live.results import LiveRun, Simulation
+    from asrs_gym.studies import loading
 
-        runs = tuple(saved_runs(path, LiveRun).values())
-        seeds = tuple(range(record["seed"], record["seed"] + record["seeds"]))
-        against = next(iter(record["replays"]), None)
-        return Simulation(no_outcomes(runs), seeds, record, runs, against)
-    return Study(read_record(path, BATCH), tuple(saved_runs(path, Run).values()))
+    return loading.load_study(folder)

@@ -24,9 +24,17 @@ def listings_as_text(tables: Sequence[Listing]) -> str:
     return "\n\n".join(map(_as_text, tables))
 
 
-def listings_as_html(tables: Sequence[Listing]) -> str:
-    """The tables as a piece of HTML, for a notebook."""
-    return render("tables.html", tables=tables)
+class ShownAsTables:
+    """Shows as its `_tables()` when printed, at the prompt and in a notebook."""
+
+    def __repr__(self) -> str:
+        return listings_as_text(self._tables())
+
+    def _repr_html_(self) -> str:
+        return render("tables.html", tables=self._tables())
+
+    def _tables(self) -> list[Listing]:
+        raise NotImplementedError
 
 
 def render(template: str, **values: Any) -> str:

@@ -32,6 +32,11 @@ class Task(Protocol[R_co]):
         """The record of a run that raised this error, or that killed its workers."""
 
 
+def error_text(error: BaseException) -> str:
+    """An error as a run's record holds it."""
+    return f"{type(error).__name__}: {error}"
+
+
 def run_task(task: Task[R]) -> tuple[int, R]:
     """Run a task, so that whatever it raises ends up in its record."""
     try:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from asrs_gym.studies.live.results import LiveRun, added_up
+from asrs_gym.studies.live.runs import LiveRun, added_up
 
 MOST_LATE = 0.05  # of its pallets, for a crane that keeps up
 _YEAR_SECONDS = 365 * 86_400

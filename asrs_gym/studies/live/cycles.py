@@ -16,7 +16,7 @@ from asrs_gym.files.output.writing import write_csv
 from asrs_gym.live.outcome import CAUSES, CYCLE, Outcome
 from asrs_gym.live.rules import NONE
 from asrs_gym.model.geometry import RACKS_PER_AISLE
-from asrs_gym.studies.live.results import LiveRun, Simulation
+from asrs_gym.studies.live.runs import LiveRun, PolicyRuns
 from asrs_gym.studies.live.task import PolicyTask
 
 _HELD = 4  # outcomes, so that reading one again costs nothing
@@ -101,7 +101,7 @@ def no_outcomes(runs: Sequence[LiveRun]) -> dict[str, Sequence[Outcome]]:
     return _by_policy(runs, _not_kept, False)
 
 
-def write_cycles(simulation: Simulation, path: str | Path) -> None:
+def write_cycles(simulation: PolicyRuns, path: str | Path) -> None:
     """Write every cycle of every run as CSV, the warm-up included."""
     header = [
         *("policy", "seed", "measured"),

@@ -13,7 +13,7 @@ from asrs_gym.live.policy import Policy
 from asrs_gym.live.scenario import Scenario
 from asrs_gym.live.site.split import Site
 from asrs_gym.studies.live.facts import is_usual
-from asrs_gym.studies.live.results import LiveRun
+from asrs_gym.studies.live.runs import LiveRun
 from asrs_gym.studies.live.task import PolicyTask
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.site.split import Site
 from asrs_gym.pictures.timeline import joined, timeline_figure
-from asrs_gym.studies.core.folder import write_rows
+from asrs_gym.studies.core.folder import write_results, write_rows
 from asrs_gym.studies.core.report import write_report
 from asrs_gym.studies.live.results import Simulation
 from asrs_gym.studies.live.rows import run_rows
@@ -26,9 +26,8 @@ def publish(
 ) -> None:
     """Write the CSV files and report.html. `notes` say how a log was read."""
     rows = simulation.rows()
-    write_rows(folder / "results.csv", run_rows(simulation))
     flat = [{key: own for key, own in row.items() if not isinstance(own, list)} for row in rows]
-    write_rows(folder / "summary.csv", flat)
+    write_results(folder, run_rows(simulation), flat)
     site, *others = sites
     if (
         not others

@@ -10,13 +10,13 @@ from asrs_gym.batch.schedule import relative_gap
 from asrs_gym.studies.core.statistics import half_interval
 from asrs_gym.studies.live.capacity import capacity_of, energy_a_year
 from asrs_gym.studies.live.facts import is_usual
-from asrs_gym.studies.live.results import LiveRun, Saving, Simulation, added_up, wait_percentile
+from asrs_gym.studies.live.runs import LiveRun, PolicyRuns, Saving, added_up, wait_percentile
 
 _WORDS = ("policy", "unit")
 _ON_FRONT = ("served", "mean_wait_seconds", "p95_wait_seconds", "late_requests", "keeps_up")
 
 
-def simulation_rows(simulation: Simulation) -> list[dict[str, Any]]:
+def simulation_rows(simulation: PolicyRuns) -> list[dict[str, Any]]:
     """For each scenario and policy, the sums over the seeds and the aisles."""
     rows = []
     overall = simulation.savings() if len(simulation.scenarios) > 1 else {}
@@ -30,7 +30,7 @@ def simulation_rows(simulation: Simulation) -> list[dict[str, Any]]:
     return rows
 
 
-def run_rows(simulation: Simulation) -> list[dict[str, Any]]:
+def run_rows(simulation: PolicyRuns) -> list[dict[str, Any]]:
     """A row for each run."""
     return [
         {
@@ -46,7 +46,7 @@ def run_rows(simulation: Simulation) -> list[dict[str, Any]]:
     ]
 
 
-def _row(simulation: Simulation, scenario: str, policy: str, saving: Saving) -> dict[str, Any]:
+def _row(simulation: PolicyRuns, scenario: str, policy: str, saving: Saving) -> dict[str, Any]:
     facts, runs = simulation.scenarios[scenario], _finished(simulation, scenario, policy)
     each = list(simulation.energy_per_request(scenario, policy).values())
     year = energy_a_year(runs, facts) if runs else None
@@ -74,7 +74,7 @@ def _row(simulation: Simulation, scenario: str, policy: str, saving: Saving) -> 
     }
 
 
-def _front(simulation: Simulation, scenario: str, policy: str) -> Iterator[dict[str, Any]]:
+def _front(simulation: PolicyRuns, scenario: str, policy: str) -> Iterator[dict[str, Any]]:
     facts = simulation.scenarios[scenario]
     for promise in (
         simulation.settings["front"] if policy not in simulation.settings["replays"] else ()
@@ -91,7 +91,7 @@ def _front(simulation: Simulation, scenario: str, policy: str) -> Iterator[dict[
 
 
 def _finished(
-    simulation: Simulation, scenario: str, policy: str, promise: float | None = None
+    simulation: PolicyRuns, scenario: str, policy: str, promise: float | None = None
 ) -> list[LiveRun]:
     return [run for own in simulation.by_seed(scenario, policy, promise).values() for run in own]
 
@@ -133,7 +133,7 @@ def figures_of(policy: str, runs: Sequence[LiveRun], facts: dict[str, Any]) -> d
     return {name: value if name in _WORDS else None for name, value in figures.items()}
 
 
-def _context(simulation: Simulation, scenario: str, policy: str) -> dict[str, Any]:
+def _context(simulation: PolicyRuns, scenario: str, policy: str) -> dict[str, Any]:
     facts = simulation.scenarios[scenario]
     return {
         "hindsight": policy in simulation.settings["hindsight"],

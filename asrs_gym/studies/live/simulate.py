@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from asrs_gym import plugins
-from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.checks import check_positive
 from asrs_gym.errors import InputError
 from asrs_gym.fingerprint import describe
-from asrs_gym.limits import MAX_DUE_SECONDS, MAX_SIMULATED_REQUESTS, MAX_STUDY_RUNS
+from asrs_gym.limits import MAX_DUE_SECONDS, MAX_SIMULATED_REQUESTS
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.generator import DemandGenerator
 from asrs_gym.live.outcome import Outcome
@@ -19,6 +19,7 @@ from asrs_gym.live.policy import Policy, PolicyLike, as_policy, uses_hindsight
 from asrs_gym.live.scenario import SCENARIOS, WARM_UP, Scenario, as_scenario
 from asrs_gym.live.site.split import Site, site_of
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
+from asrs_gym.studies.core.arguments import check_against, check_run_count, seed_range
 from asrs_gym.studies.core.digests import digest_scenario
 from asrs_gym.studies.core.folder import LIVE
 from asrs_gym.studies.core.running import Plan, run_study
@@ -117,19 +118,16 @@ def simulate(
     }
     only_logs = all(isinstance(own.demand, Demand) for own in scenarios.values())
     seeds = (1 if only_logs else GENERATED_SEEDS) if seeds is None else seeds
-    check_whole("seed", seed, 0)
-    check_whole("seeds", seeds)
+    all_seeds = seed_range(seed, seeds)
     methods = _policies(
         policies, DEFAULT_POLICIES if scenario is None else SCENARIO_POLICIES, sites
     )
     replays = [name for name, own in methods.items() if replays_log(own)]
     against = next(iter(replays), None) if against is None else against
-    if against is not None and against not in methods:
-        raise InputError(f"cannot test against {against!r}, which is not among {list(methods)}")
+    check_against(against, methods)
     usual_front = FRONT_MINUTES if only_logs and study is not None else ()
     promises = _promises(usual_front if front_minutes is None else front_minutes)
     _check_size(seeds * len(methods), sites.values(), len(promises), saved=study is not None)
-    all_seeds = tuple(range(int(seed), int(seed + seeds)))
     bound = (scenario is not None or study is not None) if bound is None else bool(bound)
     here = jobs == 1 and scheduler is None
     spool = Spool() if here and (study is None if keep_cycles is None else keep_cycles) else None
@@ -163,14 +161,14 @@ def simulate(
     def publish(folder: Path, record: dict[str, Any], runs: tuple[LiveRun, ...]) -> None:
         from asrs_gym.studies.live import report as live_report
 
-        simulation = Simulation(no_outcomes(runs), all_seeds, record, runs, against)
+        simulation = Simulation(no_outcomes(runs), tuple(all_seeds), record, runs, against)
         live_report.publish(folder, simulation, sites.values(), list(notes))
 
     plan = Plan(LIVE, LiveRun, settings, lambda: tasks, publish)
     record, runs = run_study(plan, study, jobs, scheduler, player.advance)
     if study is None and (failed := next((run for run in runs if run.error), None)):
         raise InputError(f"the policy {failed.policy!r} failed: {failed.error}")
-    return Simulation(outcomes_of(tasks, runs, spool), all_seeds, record, runs, against)
+    return Simulation(outcomes_of(tasks, runs, spool), tuple(all_seeds), record, runs, against)
 
 
 class _Player:
@@ -244,8 +242,7 @@ def _promises(minutes: Iterable[float]) -> list[float]:
 
 def _check_size(repeats: int, sites: Collection[Site], promises: int, saved: bool) -> None:
     cranes = [own for site in sites for own in site.cranes.values()]
-    if (runs := repeats * len(cranes) * (1 + promises)) > MAX_STUDY_RUNS:
-        raise InputError(f"{runs:,} runs are past the limit of {MAX_STUDY_RUNS:,}")
+    check_run_count(repeats * len(cranes) * (1 + promises))
     requests = sum(own.most_requests() for own in cranes)
     if not saved and repeats * requests > MAX_SIMULATED_REQUESTS:
         raise InputError(

@@ -9,9 +9,10 @@ from asrs_gym.live.outcome import CAUSES
 from asrs_gym.pictures.timeline import energy_scale
 from asrs_gym.studies.core.listing import Listing
 from asrs_gym.studies.core.statistics import are_repeats
+from asrs_gym.studies.core.trouble import failed_runs, missing_runs
 from asrs_gym.studies.live.capacity import verdict
-from asrs_gym.studies.live.results import Simulation
 from asrs_gym.studies.live.rows import simulation_rows
+from asrs_gym.studies.live.runs import PolicyRuns
 from asrs_gym.text import number, percent, with_interval
 
 Row = dict[str, Any]
@@ -48,7 +49,7 @@ _WORK: Columns = {
 }
 
 
-def simulation_tables(simulation: Simulation) -> list[Listing]:
+def simulation_tables(simulation: PolicyRuns) -> list[Listing]:
     """Each scenario's tables, then those that cover all scenarios, then what is missing."""
     rows = [row for row in simulation_rows(simulation) if row["seeds"]]
     tables: list[Listing] = []
@@ -61,9 +62,14 @@ def simulation_tables(simulation: Simulation) -> list[Listing]:
     return tables + trouble_tables(simulation)
 
 
-def trouble_tables(simulation: Simulation) -> list[Listing]:
+def trouble_tables(simulation: PolicyRuns) -> list[Listing]:
     """The runs that failed, and those that are yet to be made."""
-    return _failures(simulation) + _unfinished(simulation)
+    errors = ((simulation.label(run.policy), run.error) for run in simulation.runs)
+    cranes = sum(len(facts["aisles"]) for facts in simulation.scenarios.values())
+    counts = Counter(run.policy for run in simulation.runs if run.promise is None)
+    done = {simulation.label(policy): counts[policy] for policy in simulation.policies}
+    each = cranes * len(simulation.seeds)
+    return failed_runs(["policy"], errors) + missing_runs("policy", done, each)
 
 
 def minutes(seconds: float) -> str:
@@ -71,7 +77,7 @@ def minutes(seconds: float) -> str:
 
 
 def listing(
-    simulation: Simulation, title: str, rows: Sequence[Row], columns: Columns, *notes: str
+    simulation: PolicyRuns, title: str, rows: Sequence[Row], columns: Columns, *notes: str
 ) -> Listing:
     """A table with a line for each row, which starts with its policy."""
     cells = [
@@ -81,7 +87,7 @@ def listing(
 
 
 def named_tables(
-    simulation: Simulation, scenario: str, rows: Sequence[Row], by_crane: Collection[str]
+    simulation: PolicyRuns, scenario: str, rows: Sequence[Row], by_crane: Collection[str]
 ) -> dict[str, list[Listing]]:
     """One scenario's tables by topic. The policies in `by_crane` get a line for each crane."""
     facts, seeds = simulation.scenarios[scenario], len(simulation.seeds)
@@ -160,7 +166,7 @@ def named_tables(
     return tables
 
 
-def _cranes(simulation: Simulation, row: Row) -> Listing:
+def _cranes(simulation: PolicyRuns, row: Row) -> Listing:
     columns = {**_SERVICE, **_CAPACITY}
     del columns["late (h)"], columns["mean wait"]
     cells = [
@@ -200,7 +206,7 @@ def _test_cycles(cycles: Row) -> Listing:
     return Listing(title, ["cycle", "depth", "seconds", "pallets an hour"], rows, note=note)
 
 
-def _of_all(simulation: Simulation, rows: Sequence[Row]) -> list[Listing]:
+def _of_all(simulation: PolicyRuns, rows: Sequence[Row]) -> list[Listing]:
     found = {(row["policy"], row["scenario"]): row for row in rows}
     policies = list({row["policy"]: row for row in rows}.values())
 
@@ -237,18 +243,3 @@ def _of_all(simulation: Simulation, rows: Sequence[Row]) -> list[Listing]:
         listing(simulation, f"All scenarios: {title}", policies, columns)
         for title, columns in tables.items()
     ]
-
-
-def _failures(simulation: Simulation) -> list[Listing]:
-    failed = Counter((run.policy, run.error[:200]) for run in simulation.runs if run.error)
-    rows = [[simulation.label(name), error, str(count)] for (name, error), count in failed.items()]
-    return [Listing("Failed runs", ["policy", "error", "runs"], rows, 2)] if rows else []
-
-
-def _unfinished(simulation: Simulation) -> list[Listing]:
-    each = len(simulation.seeds) * sum(len(own["aisles"]) for own in simulation.scenarios.values())
-    done = Counter(run.policy for run in simulation.runs if run.promise is None)
-    if all(done[policy] >= each for policy in simulation.policies):
-        return []
-    rows = [[simulation.label(own), f"{done[own]:,}", f"{each:,}"] for own in simulation.policies]
-    return [Listing("The study is unfinished", ["policy", "runs", "of"], rows)]

@@ -1,6 +1,6 @@
 """One cell of a live study's grid, as it is sent to a worker, and what is recorded of it."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,11 +10,10 @@ from asrs_gym.live.outcome import Outcome
 from asrs_gym.live.policy import Policy
 from asrs_gym.live.scenario import Scenario, policy_stream
 from asrs_gym.live.site.capacity import by_hour
-from asrs_gym.live.site.split import Site
 from asrs_gym.pictures.site import rack_of
 from asrs_gym.pictures.timeline import timeline_of
-from asrs_gym.studies.live.facts import facts_of
-from asrs_gym.studies.live.results import PERCENTILES, LiveRun
+from asrs_gym.studies.core.protocols import error_text
+from asrs_gym.studies.live.runs import PERCENTILES, LiveRun
 
 
 @dataclass(frozen=True)
@@ -49,39 +48,16 @@ class PolicyTask:
 
     def run(self) -> LiveRun:
         outcome = self.play() if self.player is None else self.player(self)
-        return _filled(self.blank, outcome, self.bound, self.series)
+        return filled_run(self.blank, outcome, self.bound, self.series)
 
     def failed(self, error: BaseException) -> LiveRun:
         if self.raises:
             raise error
-        return replace(self.blank, error=f"{type(error).__name__}: {error}")
+        return replace(self.blank, error=error_text(error))
 
 
-def records_of(outcomes: Mapping[str, Sequence[Outcome]], seeds: Sequence[int]) -> dict[str, Any]:
-    """The fields that a `Simulation` of version 0.1.0 lacks."""
-    first = next(iter(outcomes.values()))[0]
-    scenario = Scenario(
-        demand=first.demand,
-        warehouse=first.lanes.warehouse,
-        rules=first.rules,
-        from_day=first.measured_from / 86_400,
-    )
-    runs = [
-        _filled(LiveRun("", name, seed), own[k], bound=False, series=())
-        for k, seed in enumerate(seeds)
-        for name, own in outcomes.items()
-    ]
-    settings = {
-        "scenarios": {"": facts_of(Site(scenario, {1: scenario}))},
-        "policies": dict.fromkeys(outcomes, ""),
-        "hindsight": [],
-        "replays": [],
-        "front": [],
-    }
-    return {"settings": settings, "runs": tuple(runs), "against": None}
-
-
-def _filled(blank: LiveRun, outcome: Outcome, bound: bool, series: Collection[str]) -> LiveRun:
+def filled_run(blank: LiveRun, outcome: Outcome, bound: bool, series: Collection[str]) -> LiveRun:
+    """The record of a run, with the figures of its outcome."""
     waits, hours = outcome.waits()[0], by_hour(outcome)
     makers: dict[str, Callable[[], Any]] = {
         "timeline": lambda: timeline_of(outcome),
