@@ -5,9 +5,10 @@ import numpy as np
 from asrs_gym.arrays import Floats, Ints
 from asrs_gym.batch.instance import Instance, Request, RequestArrays
 from asrs_gym.checks import check_positive, check_whole
+from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_REQUESTS_PER_SIDE
 from asrs_gym.model.geometry import RACKS_PER_AISLE
-from asrs_gym.model.warehouse import Warehouse, check_warehouse
+from asrs_gym.model.warehouse import Warehouse, cached_by_warehouse, check_warehouse
 
 
 def random_instance(
@@ -28,14 +29,14 @@ def random_instance(
         n_retrievals: The number of retrievals. The default is `n_requests`.
         clusters: Above 0, each side gathers around so many centres of its own.
         spread: The standard deviation around a centre, as a share of the rack's size.
-        warehouse: The racks. The default is the paper's.
+        warehouse: The racks. The default is the paper's. No request is drawn in a locked lane.
         name: What tables call the batch.
 
     Returns:
         The batch.
 
     Raises:
-        InputError: An argument is out of range.
+        InputError: An argument is out of range, or every lane is locked.
     """
     warehouse = Warehouse() if warehouse is None else warehouse
     check_warehouse(warehouse)
@@ -65,9 +66,14 @@ def aisle_shape(warehouse: Warehouse) -> tuple[int, int, int, int]:
 
 
 def uniform_bins(warehouse: Warehouse, draws: Floats) -> Ints:
-    """Turn draws from [0, 1) into bin numbers."""
+    """Turn draws from [0, 1) into the numbers of bins whose lanes are not locked."""
     racks, columns, tiers, depths = aisle_shape(warehouse)
-    return (draws * (racks * columns * tiers * depths)).astype(np.int64)
+    if not warehouse.locked_lanes:
+        return (draws * (racks * columns * tiers * depths)).astype(np.int64)
+    lanes = _open_lanes(warehouse)
+    lane, depth = np.divmod((draws * (len(lanes) * depths)).astype(np.int64), depths)
+    bins: Ints = lanes[lane] * depths + depth
+    return bins
 
 
 def bin_positions(warehouse: Warehouse, bins: Ints) -> Ints:
@@ -91,6 +97,7 @@ def instance_at(warehouse: Warehouse, storages: Ints, retrievals: Ints, name: st
 def arrays_at(warehouse: Warehouse, storages: Ints, retrievals: Ints) -> RequestArrays:
     """The arrays of `instance_at`, without the time that it takes to make requests."""
     positions = np.zeros((4, 2, max(len(storages), len(retrievals))), np.int64)
+    positions[1], positions[2] = warehouse.input_station
     for side, bins in enumerate((storages, retrievals)):
         positions[:, side, : len(bins)] = bin_positions(warehouse, bins)
     rack, column, tier, depth = positions
@@ -110,4 +117,28 @@ def _clustered(
     points = 1 - np.abs(points % 2 - 1)
     column, tier = np.moveaxis((points * shape[1:3]).astype(np.int64), -1, 0)
     rack, _, _, depth = np.unravel_index(bins, shape)
-    return np.ravel_multi_index((rack, column, tier, depth), shape, mode="clip")
+    bins = np.ravel_multi_index((rack, column, tier, depth), shape, mode="clip")
+    return _in_open_lanes(warehouse, bins) if warehouse.locked_lanes else bins
+
+
+@cached_by_warehouse(8)
+def _open_lanes(warehouse: Warehouse) -> Ints:
+    """The first aisle's lanes that are not locked, as flat indices by rack, column and tier."""
+    is_open = np.ones(aisle_shape(warehouse)[:3], np.bool_)
+    locked = np.array(warehouse.locked_lanes) - 1
+    is_open[*locked[locked[:, 0] < RACKS_PER_AISLE].T] = False
+    if not is_open.any():
+        raise InputError("no request can be drawn: locked_lanes holds every lane of racks 1 and 2")
+    return np.flatnonzero(is_open)
+
+
+def _in_open_lanes(warehouse: Warehouse, bins: Ints) -> Ints:
+    """Move each bin of a locked lane to the nearest open lane, so that it stays in its cluster."""
+    lanes, depth = np.divmod(bins, warehouse.depths)
+    open_lanes = _open_lanes(warehouse)
+    open_places = bin_positions(warehouse, open_lanes * warehouse.depths)[:3]
+    for lane in np.setdiff1d(lanes, open_lanes):
+        place = bin_positions(warehouse, lane * warehouse.depths)[:3, None]
+        lanes[lanes == lane] = open_lanes[np.square(open_places - place).sum(axis=0).argmin()]
+    moved: Ints = lanes * warehouse.depths + depth
+    return moved

@@ -3,12 +3,16 @@
 import itertools
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from asrs_gym.batch.instance import Instance, check_instance
+from asrs_gym.batch.instance import (
+    Instance,
+    _WithSingles,  # noqa: F401 (the second release's pickles look for it here)
+    check_instance,
+    with_cycles,
+)
 from asrs_gym.batch.pricing import tariffs
 from asrs_gym.batch.run import Result
 from asrs_gym.batch.schedule import Schedule, in_release_order
@@ -28,17 +32,6 @@ class Waits(NamedTuple):
     mean_wait_seconds: float
     max_wait_seconds: float
     max_hold_seconds: float
-
-
-@dataclass(frozen=True, repr=False)
-class _WithSingles(Instance):
-    """An instance with more empty requests, so that its schedules have more single commands."""
-
-    cycles: int = 0
-
-    @property
-    def n(self) -> int:
-        return self.cycles
 
 
 def waits_of(schedule: Schedule) -> Waits:
@@ -90,7 +83,7 @@ def solve_with_max_hold(instance: Instance, seconds: float) -> Result:
             instance.by_crane().values(), instance.members.values(), strict=True
         )
     ]
-    padded = _padded(instance, sum(map(len, cranes)))
+    padded = with_cycles(instance, sum(map(len, cranes)))
     pairs = np.concatenate([in_release_order(padded, np.array(own)) for own in cranes])
     return Result(padded, pairs, "exact", time.perf_counter() - began)
 
@@ -100,7 +93,7 @@ def _cheapest_cycles(batch: Instance, seconds: float) -> Iterator[tuple[int | No
     from scipy.optimize import linear_sum_assignment
 
     storages, retrievals = map(len, batch.sides)
-    between = tariffs(_padded(batch, batch.n + 1)).cost.between_matrix()
+    between = tariffs(with_cycles(batch, batch.n + 1)).cost.between_matrix()
     extra = between[:storages, :retrievals] - between[:storages, -1:] - between[-1, :retrievals]
     arrival = batch.arrays.release
     allowed = (np.abs(arrival[0, :storages, None] - arrival[1, :retrievals]) <= seconds) & (
@@ -110,9 +103,3 @@ def _cheapest_cycles(batch: Instance, seconds: float) -> Iterator[tuple[int | No
     partner = {int(i): int(j) for i, j in chosen if allowed[i, j]}
     yield from ((i, partner.get(i)) for i in range(storages))
     yield from ((None, j) for j in sorted(set(range(retrievals)) - set(partner.values())))
-
-
-def _padded(instance: Instance, cycles: int) -> Instance:
-    return _WithSingles(
-        *instance.sides, instance.warehouse, instance.name, cycles, epoch=instance.epoch
-    )

@@ -1,5 +1,6 @@
 """Requests, and the batch of them that a solver is given."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -27,7 +28,7 @@ class Request:
     Args:
         column: The bin's place along the aisle, from 1.
         tier: Its level, from 1.
-        depth: 1 for the front, and 2 for the back.
+        depth: 1 for the front, next to the aisle, and 2 or more behind it.
         rack: From 1. Racks 1 and 2 belong to crane 1, racks 3 and 4 to crane 2, and so on.
         id: What tables and plots call the request.
         release: The second at which it arrives. Its cycle cannot start earlier.
@@ -62,7 +63,7 @@ def across_cranes(storage_crane: Ints, retrieval_crane: Ints) -> Bools:
 class RequestArrays(NamedTuple):
     """Requests as arrays of shape (2, n): storages in row 0 and retrievals in row 1.
 
-    An empty request lies at the I/O station, with crane, column, tier and depth 0.
+    An empty request lies at the input station, with crane and depth 0.
     """
 
     crane: Ints
@@ -77,9 +78,10 @@ class RequestArrays(NamedTuple):
 class Instance:
     """A batch of storages and retrievals, for one crane or several.
 
-    A schedule has `n` cycles. Both sides are padded to `n` with empty requests, so an index past
-    the end of a side stands for the missing half of a single command. Rival solvers are handed the
-    same instance, so all that it holds is read-only.
+    With one shuttle, a schedule has `n` cycles. Both sides are padded to `n` with empty requests,
+    so an index past the end of a side stands for the missing half of a single command. With several
+    shuttles, a schedule is a list of tours. Rival solvers are handed the same instance, so all that
+    it holds is read-only.
 
     Args:
         storages: The pallets to store.
@@ -89,8 +91,8 @@ class Instance:
         epoch: The date and time of second 0, if it is known. Plots then show clock times.
 
     Raises:
-        InputError: There is no request or too many, one lies outside the racks, or an id is used
-            twice on one side.
+        InputError: There is no request or too many, one lies outside the racks or in a locked
+            lane, or an id is used twice on one side.
     """
 
     storages: Sequence[Request]
@@ -124,7 +126,7 @@ class Instance:
         return _without_derived(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_without_derived(state))  # pickles of release 0.1.0 hold them
+        vars(self).update(_without_derived(state))  # pickles of the first release hold them
 
     @property
     def sides(self) -> tuple[Sequence[Request], Sequence[Request]]:
@@ -139,7 +141,7 @@ class Instance:
             for index, request in enumerate(requests):
                 members.setdefault(request.crane, ([], []))[side].append(index)
         return MappingProxyType(
-            {crane: (tuple(own[0]), tuple(own[1])) for crane, own in sorted(members.items())}
+            {crane: (tuple(s), tuple(r)) for crane, (s, r) in sorted(members.items())}
         )
 
     @cached_property
@@ -158,6 +160,7 @@ class Instance:
 
     def _make_arrays(self, default_kg: float) -> RequestArrays:
         values = np.zeros((2, self.n, 6))
+        values[..., 1:3] = self.warehouse.input_station
         for side, requests in enumerate(self.sides):
             if requests:
                 masses = (default_kg if r.mass is None else r.mass for r in requests)
@@ -190,6 +193,26 @@ class Instance:
         }
 
 
+@dataclass(frozen=True, repr=False)
+class _WithSingles(Instance):
+    """An instance with more empty requests, so that its schedules have more single commands."""
+
+    cycles: int = 0
+
+    @property
+    def n(self) -> int:
+        return self.cycles
+
+
+def with_cycles(instance: Instance, cycles: int) -> Instance:
+    """The same requests, padded with empty ones to so many cycles."""
+    if cycles == instance.n:
+        return instance
+    return _WithSingles(
+        *instance.sides, instance.warehouse, instance.name, cycles, epoch=instance.epoch
+    )
+
+
 def check_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(
@@ -198,7 +221,7 @@ def check_instance(instance: object) -> None:
 
 
 def check_request(request: Request, warehouse: Warehouse) -> None:
-    """Refuse a position outside the racks, or an impossible release time or mass."""
+    """Refuse a position that is locked or outside the racks, or an impossible release or mass."""
     racks = MAX_RACKS if warehouse.aisles is None else warehouse.aisles * RACKS_PER_AISLE
     for name, value, count in (
         ("rack", request.rack, racks),
@@ -210,6 +233,12 @@ def check_request(request: Request, warehouse: Warehouse) -> None:
             why = f"{name}s count from 1" if value < 1 else f"the last {name} is {count:,}"
             raise InputError(f"{name} {value} is outside the warehouse: {why}")
         check_whole(name, value)
+    lane, locked = (request.rack, request.column, request.tier), warehouse.locked_lanes
+    if locked and locked[bisect_left(locked, lane) % len(locked)] == lane:  # they are sorted
+        raise InputError(
+            f"the lane at rack {lane[0]}, column {lane[1]}, tier {lane[2]} is one of the "
+            "warehouse's locked_lanes"
+        )
     check_number("release", request.release, 0, MAX_RELEASE_SECONDS)
     if request.mass is not None:
         check_number("mass", request.mass, 0, MAX_MASS_KG)

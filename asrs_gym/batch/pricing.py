@@ -23,7 +23,7 @@ class Legs(NamedTuple):
     outward: Effort  # T1, with the hand-over before it
     store: Effort  # ts
     retrieve: Effort  # tr
-    homeward: Effort  # T3, with the hand-over after it
+    homeward: Effort  # T3, with the hand-over at the output station and the way on to the input
 
 
 class Tariff(NamedTuple):
@@ -78,11 +78,20 @@ class Tariffs(NamedTuple):
 
 def legs(warehouse: Warehouse, requests: RequestArrays) -> Legs:
     _, column, tier, depth, _, mass = requests
+    (in_column, in_tier), real = warehouse.input_station, depth > 0
+    # Without a retrieval, the crane has no call to go to the output station.
+    out_column = np.where(real[1], warehouse.output_station[0], in_column)
+    out_tier = np.where(real[1], warehouse.output_station[1], in_tier)
+    outward = move(warehouse, column[0] - in_column, tier[0] - in_tier, mass[0])
+    homeward = move(warehouse, out_column - column[1], out_tier - tier[1], mass[1])
+    homeward = homeward.then(hand_over(warehouse, real[1]))
+    if warehouse.output_station != warehouse.input_station:
+        homeward = homeward.then(move(warehouse, in_column - out_column, in_tier - out_tier))
     return Legs(
-        hand_over(warehouse, depth[0] > 0).then(move(warehouse, column[0], tier[0], mass[0])),
+        hand_over(warehouse, real[0]).then(outward),
         fork(warehouse, depth[0], warehouse.deep_storage_factor),
         fork(warehouse, depth[1], warehouse.deep_retrieval_factor),
-        move(warehouse, -column[1], -tier[1], mass[1]).then(hand_over(warehouse, depth[1] > 0)),
+        homeward,
     )
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from asrs_gym.arrays import Ints
 from asrs_gym.batch.budget import Budget, Checkpoint, Stop, checked_stop
-from asrs_gym.batch.instance import Instance, check_instance
-from asrs_gym.batch.schedule import Pairs, Schedule, check_pairs, in_release_order
-from asrs_gym.batch.solver import SolverLike, as_solver
+from asrs_gym.batch.instance import SIDES, Instance, check_instance
+from asrs_gym.batch.schedule import Pairs, Schedule, check_plan, in_release_order
+from asrs_gym.batch.solver import SolverLike, as_solver, default_solver
+from asrs_gym.batch.tours.check import Tour, Tours
 from asrs_gym.checks import check_whole
 from asrs_gym.plugins import name_of
 
@@ -21,13 +22,13 @@ class Result(Schedule):
 
     Args:
         instance: The batch.
-        pairs: (storage, retrieval) indices from 0, in running order.
+        pairs: (storage, retrieval) indices from 0, in running order, or else tours.
         solver: The solver's name.
         runtime: The seconds that it took, without imports and compilation.
         history: The evaluations, the seconds and the best cost after each iteration.
 
     Raises:
-        ScheduleError: The pairs do not serve each request exactly once.
+        ScheduleError: The pairs or tours are no schedule of the batch.
     """
 
     solver: str
@@ -37,7 +38,7 @@ class Result(Schedule):
     def __init__(
         self,
         instance: Instance,
-        pairs: Pairs,
+        pairs: Pairs | Tours,
         solver: str,
         runtime: float,
         history: Sequence[Checkpoint] = (),
@@ -50,7 +51,7 @@ class Result(Schedule):
 
 def solve(
     instance: Instance,
-    solver: SolverLike = "exact",
+    solver: SolverLike | None = None,
     *,
     seed: int = 0,
     stop: Stop | None = None,
@@ -61,7 +62,8 @@ def solve(
     Args:
         instance: The batch.
         solver: A name from `solver_names()`, a training run's folder, a `Solver`, an SB3 model, or
-            a function of (instance, rng) that returns pairs.
+            a function of (instance, rng) that returns pairs or tours. The default is `exact` for
+            one shuttle, and `tour-search` for several.
         seed: The same seed gives the same schedule, unless a time limit ends the search.
         stop: When a search ends. Iterations and evaluations count for each crane, and the cranes
             share the seconds.
@@ -72,12 +74,13 @@ def solve(
 
     Raises:
         InputError: An argument is wrong, or the batch is too large for the solver.
-        ScheduleError: The solver's pairs do not serve each request exactly once.
+        ScheduleError: The solver's pairs or tours are no schedule of the batch.
         MissingExtraError: The solver is an agent, and the `rl` extra is not installed.
     """
     check_instance(instance)
     check_whole("seed", seed, 0)
     stop = checked_stop(stop)
+    solver = default_solver(instance) if solver is None else solver
     method = as_solver(solver)
     batches = list(instance.by_crane().values())
     if hasattr(method, "prepare"):
@@ -92,21 +95,31 @@ def solve(
             on_progress((len(results) + share) / len(batches))
 
     for batch in batches:
-        own_stop = stop
+        its_stop = stop
         if stop.seconds is not None:
             fair_share = (stop.seconds - runtime) / (len(batches) - len(results))
-            own_stop = replace(stop, seconds=max(fair_share, 1e-9))
-        budget = Budget(own_stop, progress)
-        pairs = method.solve(batch, rng, budget)
+            its_stop = replace(stop, seconds=max(fair_share, 1e-9))
+        budget = Budget(its_stop, progress)
+        plan = method.solve(batch, rng, budget)
         seconds = budget.seconds
         runtime += seconds
-        ordered = in_release_order(batch, check_pairs(batch, pairs))
+        ordered = in_release_order(batch, check_plan(batch, plan))
         results.append(Result(batch, ordered, name_of(solver), seconds, budget.history))
         progress(0.0)
     if len(results) == 1:
         return results[0]
-    pairs = _joined_pairs(instance, results)
-    return Result(instance, pairs, name_of(solver), runtime, _joined_history(results))
+    as_pairs = all("pairs" in vars(result) for result in results)  # as the solver gave them
+    joined = _joined_pairs(instance, results) if as_pairs else joined_tours(instance, results)
+    return Result(instance, joined, name_of(solver), runtime, _joined_history(results))
+
+
+def joined_tours(instance: Instance, schedules: Sequence[Schedule]) -> list[Tour]:
+    """The tours of each crane's schedule, with the indices of the whole instance."""
+    return [
+        tuple((side, members[SIDES.index(side)][index]) for side, index in tour)
+        for schedule, members in zip(schedules, instance.members.values(), strict=True)
+        for tour in schedule.tours
+    ]
 
 
 def _joined_pairs(instance: Instance, results: Sequence[Result]) -> Ints:

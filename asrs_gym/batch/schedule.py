@@ -1,15 +1,33 @@
-"""Checks, prices and simulates pairs, whatever produced them."""
+"""Checks, prices and simulates pairs and tours, whatever produced them."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from asrs_gym.arrays import Ints
-from asrs_gym.batch.instance import SIDES, Instance, Request, across_cranes, check_instance
+from asrs_gym.batch.instance import (
+    SIDES,
+    Instance,
+    Request,
+    across_cranes,
+    check_instance,
+    with_cycles,
+)
 from asrs_gym.batch.pricing import legs, tariffs
+from asrs_gym.batch.tours.check import (
+    TOUR_FORM,
+    Tour,
+    Tours,
+    check_tours,
+    pairs_of_tours,
+    request_at,
+    tours_of_pairs,
+)
+from asrs_gym.batch.tours.trips import Trip, run_tours
 from asrs_gym.errors import ScheduleError
 
 Pairs = Iterable[Sequence[int]] | Ints
@@ -17,7 +35,7 @@ Pairs = Iterable[Sequence[int]] | Ints
 
 @dataclass(frozen=True, slots=True)
 class Cycle:
-    """One trip from the I/O station and back, as a column of Table 3. Times are in seconds.
+    """One trip from the input station and back, as a column of Table 3. Times are in seconds.
 
     Attributes:
         crane: The crane's number, from 1.
@@ -27,7 +45,7 @@ class Cycle:
         ts: The storing.
         t2: The empty travel-between.
         tr: The retrieving.
-        t3: The way back to the I/O station.
+        t3: The way back to the input station, by way of the output station with a retrieval.
         start: When the crane is free and both requests have arrived.
         end: When the crane is back.
         cost: The energy, in the energy model's unit.
@@ -54,49 +72,69 @@ class Cycle:
 @dataclass(frozen=True)
 class CraneTotals:
     crane: int
-    cycles: int
+    cycles: int  # or tours
     total_time: float
     cost: float
     end: float
 
 
+def _pairs(schedule: "Schedule") -> tuple[tuple[int, int], ...]:
+    return pairs_of_tours(schedule.instance, schedule.tours)
+
+
+def _tours(schedule: "Schedule") -> tuple[Tour, ...]:
+    return tours_of_pairs(schedule.instance, schedule.pairs)
+
+
+def _on_demand(function: Any, compare: bool) -> Any:
+    """A field that is worked out at its first use, unless it was set."""
+    return field(default=cached_property(function), repr=False, compare=compare)
+
+
 @dataclass(frozen=True, init=False)
 class Schedule:
-    """A checked and priced list of cycles, in which each request is served exactly once.
+    """A checked and priced list of cycles or tours, in which each request is served exactly once.
 
     Args:
         instance: The batch.
         pairs: (storage, retrieval) indices from 0, in running order. An index past the end of a
-            side stands for the missing half of a single command.
+            side stands for the missing half of a single command. Or else tours, each a sequence
+            of stops `("storage", i)` and `("retrieval", j)`.
 
     Attributes:
-        total_time: The seconds of all cycles, without waits.
-        cost: The energy of all cycles, in the energy model's unit.
+        tours: The stops of each tour. A cycle is a tour of one or two stops. Where a tour uses
+            several shuttles, there are no `pairs` and no `cycles`.
+        total_time: The seconds of all cycles or tours, without waits.
+        cost: The energy of them all, in the energy model's unit.
 
     Raises:
-        ScheduleError: A request is left out or served twice, or a pair spans two cranes.
+        ScheduleError: A request is left out or served twice, a pair or a tour spans two cranes, or
+            a tour has more loads aboard than the crane has shuttles.
     """
 
     instance: Instance
-    pairs: tuple[tuple[int, int], ...] = field(repr=False)
-    total_time: float  # the sum of cycle times, without waits for a release
-    cost: float
+    pairs: tuple[tuple[int, int], ...] = _on_demand(_pairs, compare=False)
+    total_time: float  # type: ignore[misc]  # there is no generated __init__ to order
+    cost: float  # type: ignore[misc]
+    tours: tuple[Tour, ...] = _on_demand(_tours, compare=True)
 
-    def __init__(self, instance: Instance, pairs: Pairs) -> None:
+    def __init__(self, instance: Instance, pairs: Pairs | Tours) -> None:
         check_instance(instance)
-        checked = check_pairs(instance, pairs)
-        times, costs = tariffs(instance).cycle(*checked.T)
-        set_field = object.__setattr__
-        set_field(self, "instance", instance)
-        set_field(self, "pairs", tuple(map(tuple, checked.tolist())))
+        checked = check_plan(instance, pairs)
+        if isinstance(checked, np.ndarray):
+            times, costs = (part.tolist() for part in tariffs(instance).cycle(*checked.T))
+            vars(self).update(pairs=tuple(map(tuple, checked.tolist())))
+        else:
+            trips = run_tours(instance, checked)
+            times, costs = [trip.time for trip in trips], [trip.cost for trip in trips]
+            vars(self).update(tours=checked, trips=trips)
         # An exact sum does not depend on the order of the cycles.
-        set_field(self, "total_time", math.fsum(times.tolist()))
-        set_field(self, "cost", math.fsum(costs.tolist()))
+        vars(self).update(instance=instance, total_time=math.fsum(times), cost=math.fsum(costs))
 
     @cached_property
     def cycles(self) -> tuple[Cycle, ...]:
         """The simulation of section 4.6: a cycle waits for its requests and for its crane."""
-        instance = self.instance
+        instance = with_cycles(self.instance, len(self.pairs))
         priced = tariffs(instance)
         i, j = np.array(self.pairs).T
         outward, store, retrieve, homeward = legs(instance.warehouse, instance.arrays)
@@ -121,10 +159,15 @@ class Schedule:
         return tuple(cycles)
 
     @cached_property
+    def trips(self) -> tuple[Trip, ...]:
+        """Each tour with its times and its cost. A tour waits for its requests and its crane."""
+        return run_tours(self.instance, self.tours)
+
+    @cached_property
     def cranes(self) -> tuple[CraneTotals, ...]:
         """Totals for each crane with work."""
-        by_crane: dict[int, list[Cycle]] = {}
-        for cycle in self.cycles:
+        by_crane: dict[int, list[Cycle | Trip]] = {}
+        for cycle in self.cycles if self.instance.warehouse.shuttles == 1 else self.trips:
             by_crane.setdefault(cycle.crane, []).append(cycle)
         return tuple(
             CraneTotals(
@@ -154,10 +197,26 @@ def relative_gap(cost: float, reference: float) -> float:
     return (cost - reference) / (abs(reference) or 1.0)
 
 
+def check_plan(instance: Instance, plan: Any) -> Ints | tuple[Tour, ...]:
+    """Check what a solver returned, as tours if it holds stops and otherwise as pairs."""
+    if (isinstance(plan, np.ndarray) and plan.dtype != object) or not _is_collection(plan):
+        return check_pairs(instance, plan)
+    rows = [list(row) if _is_collection(row) else row for row in plan]
+    if any(isinstance(row, list) and row and _is_collection(row[0]) for row in rows):
+        return check_tours(instance, rows)
+    return check_pairs(instance, rows)
+
+
+def _is_collection(value: object) -> bool:
+    return np.iterable(value) and not isinstance(value, str)
+
+
 def check_pairs(instance: Instance, pairs: Pairs) -> Ints:
     """Return the pairs as an (n, 2) array, or say why they are no schedule of this instance."""
     n = instance.n
     form = f"a schedule must be {n} pairs of whole numbers (storage, retrieval)"
+    if instance.warehouse.shuttles > 1:
+        form += f", or tours that are each {TOUR_FORM}"
     try:
         array = np.asarray(pairs if isinstance(pairs, np.ndarray) else list(pairs))
     except (TypeError, ValueError) as error:
@@ -183,7 +242,9 @@ def check_pairs(instance: Instance, pairs: Pairs) -> Ints:
     return checked
 
 
-def in_release_order(instance: Instance, pairs: Ints) -> Ints:
-    """Order cycles by when they can start. No other order lets a crane finish sooner."""
-    ready = instance.arrays.release[[0, 1], pairs].max(axis=1)
-    return pairs[np.argsort(ready, kind="stable")]
+def in_release_order(instance: Instance, plan: Ints | Sequence[Tour]) -> Ints | list[Tour]:
+    """Order cycles or tours by when they can start. No other order lets a crane finish sooner."""
+    if not isinstance(plan, np.ndarray):
+        return sorted(plan, key=lambda tour: max(request_at(instance, s).release for s in tour))
+    ready = instance.arrays.release[[0, 1], plan].max(axis=1)
+    return plan[np.argsort(ready, kind="stable")]

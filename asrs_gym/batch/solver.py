@@ -11,22 +11,25 @@ from asrs_gym import plugins
 from asrs_gym.batch.budget import Budget
 from asrs_gym.batch.instance import Instance
 from asrs_gym.batch.schedule import Pairs
+from asrs_gym.batch.tours.check import Tours
 from asrs_gym.errors import InputError
 from asrs_gym.plugins import Predictor
 
 
 @runtime_checkable
 class Solver(Protocol):
-    """Pairs the requests of one crane.
+    """Schedules the requests of one crane, as pairs or as tours.
 
     It may also have a `name` for tables, and `prepare(instance)`, which runs before the clock
     starts: the place to import, compile, load weights and refuse a size.
     """
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs: ...
+    def solve(
+        self, instance: Instance, rng: np.random.Generator, budget: Budget
+    ) -> Pairs | Tours: ...
 
 
-SolverFunction = Callable[[Instance, np.random.Generator], Pairs]
+SolverFunction = Callable[[Instance, np.random.Generator], Pairs | Tours]
 SolverLike = str | Path | Solver | SolverFunction | Predictor
 
 
@@ -34,7 +37,7 @@ SolverLike = str | Path | Solver | SolverFunction | Predictor
 class FunctionSolver:
     function: SolverFunction
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         return self.function(instance, rng)
 
 
@@ -62,6 +65,11 @@ def as_solver(solver: SolverLike) -> Solver:
         "a solver must be a name, a run's folder, an object with solve() or predict(), or a "
         f"function of (instance, rng), not {solver!r}"
     )
+
+
+def default_solver(instance: Instance) -> str:
+    """The optimum where it is an assignment, and the best search where it is hard."""
+    return "exact" if instance.warehouse.shuttles == 1 else "tour-search"
 
 
 def solver_names() -> list[str]:

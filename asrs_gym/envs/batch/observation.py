@@ -6,10 +6,26 @@ import numpy as np
 
 from asrs_gym.arrays import Observation
 from asrs_gym.batch.instance import Instance, RequestArrays
+from asrs_gym.errors import InputError
+from asrs_gym.model.geometry import beyond_the_paper
 from asrs_gym.model.warehouse import Warehouse
 
 ALONG, UP, DEPTH, PENDING = range(4)
 FEATURES = 4
+# The machine's other fields change no price in a batch.
+_NOT_SHOWN = ("shuttles", "depths", "input_station", "output_station")
+
+
+def check_shown(warehouse: Warehouse) -> None:
+    """Refuse a machine that the environments of pairs, and so their agents, cannot show."""
+    beyond = beyond_the_paper(warehouse)
+    if unseen := [beyond[name] for name in _NOT_SHOWN if name in beyond]:
+        solver = "exact" if warehouse.shuttles == 1 else "tour-search"
+        raise InputError(
+            "DoubleDeepASRS-v0, DoubleDeepASRSShortlist-v0 and the agents that learned in them "
+            f"cannot show a machine with {' and '.join(unseen)}; use the environment "
+            f"MultiShuttleASRS-v0, or the solver {solver!r}"
+        )
 
 
 def request_features(warehouse: Warehouse, requests: RequestArrays) -> Observation:
@@ -36,7 +52,11 @@ def first_observation(instance: Instance) -> Observation:
 
     Returns:
         The flat observation, of 8 n values.
+
+    Raises:
+        InputError: The machine has several shuttles, over two depths or a station elsewhere.
     """
+    check_shown(instance.warehouse)
     return request_features(instance.warehouse, instance.arrays).ravel()
 
 

@@ -11,7 +11,7 @@ from asrs_gym.batch.generate import aisle_shape, arrays_at, instance_at, uniform
 from asrs_gym.batch.instance import Instance, check_instance
 from asrs_gym.batch.pricing import Tariffs, price_requests, tariffs
 from asrs_gym.checks import check_whole
-from asrs_gym.envs.batch.observation import request_features
+from asrs_gym.envs.batch.observation import check_shown, request_features
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_ENV_REQUESTS
 from asrs_gym.model.travel import mean_travel_between_cost
@@ -47,10 +47,19 @@ class Source:
         """The source of an episode that is reset with these options."""
         if unknown := options.keys() - {"instance"}:
             raise InputError(f"unknown reset option {unknown.pop()!r}; the only one is 'instance'")
-        return make_source(self.n, options["instance"], self.warehouse) if options else self
+        return any_source(self.n, options["instance"], self.warehouse) if options else self
 
 
 def make_source(
+    n_requests: int | None, instance: Instance | None, warehouse: Warehouse | None
+) -> Source:
+    """`any_source`, for the environments of pairs, which refuse a machine that they cannot show."""
+    source = any_source(n_requests, instance, warehouse)
+    check_shown(source.warehouse)
+    return source
+
+
+def any_source(
     n_requests: int | None, instance: Instance | None, warehouse: Warehouse | None
 ) -> Source:
     """Check an environment's arguments. `warehouse` takes the place of the instance's own."""

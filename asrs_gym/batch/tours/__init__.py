@@ -1,0 +1,1 @@
+"""Batches for a crane with several shuttles: what a tour is, what it costs, and a lower bound."""
