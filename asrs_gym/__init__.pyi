@@ -75,8 +75,8 @@ from .studies.batch.compare import compare as compare
 from .studies.batch.instances import benchmark_set as benchmark_set
 from .studies.batch.instances import random_instances as random_instances
 from .studies.batch.results import Study as Study
-from .studies.core.folder import load_study as load_study
 from .studies.live.simulate import Simulation as Simulation
 from .studies.live.simulate import simulate as simulate
+from .studies.loading import load_study as load_study
 
 __version__: str

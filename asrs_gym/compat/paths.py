@@ -98,7 +98,7 @@ _MOVED = {
     "studies.compare": "studies.batch.compare",
     "studies.figures": "studies.batch.figures",
     "studies.fingerprint": "studies.core.digests",
-    "studies.folder": "studies.core.folder",
+    "studies.folder": "studies.loading",
     "studies.instances": "studies.batch.instances",
     "studies.listing": "studies.core.listing",
     "studies.live_capacity": "studies.live.capacity",

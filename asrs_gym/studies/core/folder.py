@@ -85,20 +85,3 @@ def write_rows(path: Path, rows: Rows) -> None:
     """Write one of a folder's CSV files. The rows have the same keys, which make the header."""
     with even_if_in_use(path):
         write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
-
-
-def load_study(folder: str | Path) -> Any:
-    """Open the folder of a study.
-
-    Args:
-        folder: What `compare` was given as `out`, or `simulate` as `study`.
-
-    Returns:
-        A `Study` or a `Simulation`, with as many runs as it has finished.
-
-    Raises:
-        InputError: The folder holds no study, or one of a newer format.
-    """
-    from asrs_gym.studies import loading
-
-    return loading.load_study(folder)
