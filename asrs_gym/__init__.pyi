@@ -16,6 +16,8 @@ from .batch.schedule import Schedule as Schedule
 from .batch.solver import Solver as Solver
 from .batch.solver import as_solver as as_solver
 from .batch.solver import solver_names as solver_names
+from .batch.tours.trips import Trip as Trip
+from .batch.tours.trips import Visit as Visit
 from .envs.batch.observation import view_requests as view_requests
 from .envs.batch.pairs.wrappers import TravelBetweenReward as TravelBetweenReward
 from .envs.common.mask_in_observation import MaskInObservation as MaskInObservation

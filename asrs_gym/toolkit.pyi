@@ -7,6 +7,8 @@ from .arrays import read_only as read_only
 from .batch.pricing import Tariff as Tariff
 from .batch.pricing import tariffs as tariffs
 from .batch.schedule import Pairs as Pairs
+from .batch.tours.check import Tour as Tour
+from .batch.tours.check import Tours as Tours
 from .checks import check_number as check_number
 from .checks import check_positive as check_positive
 from .checks import check_whole as check_whole
