@@ -1,0 +1,102 @@
+"""Values as pandas, polars and NumPy hold them, made plain without importing the first two."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from asrs_gym.errors import InputError
+
+EXACT_FLOATS = 2**53  # from here on, a float has lost the last digits of a whole number
+_MISSING_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a value is None, NaN, NaT, pandas' NA, or masked."""
+    if isinstance(value, float | Decimal | np.generic):
+        return bool(value != value)
+    return type(value).__name__ in _MISSING_TYPES
+
+
+def plain_value(value: Any) -> Any:
+    """A value in one of Python's types, or None if it is missing."""
+    if type(value) in (str, int, bool):
+        return value
+    if is_missing(value):
+        return None
+    if isinstance(value, np.datetime64 | np.timedelta64):  # in nanoseconds, item() gives an int
+        return value.astype(f"{value.dtype.kind}8[us]").item()
+    if isinstance(value, np.float32 | np.float16):
+        return float(str(value))  # 1.2 stays 1.2
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def is_frame(value: Any) -> bool:
+    """Whether a value is a table with named columns, such as a DataFrame."""
+    return hasattr(type(value), "columns") and hasattr(value, "shape")
+
+
+def columns_of(frame: Any) -> list[tuple[Any, Any]]:
+    """The name and the values of each column of a frame."""
+    if hasattr(frame, "items"):  # in pandas, a name may stand twice
+        return list(frame.items())
+    return [(name, frame[name]) for name in getattr(frame, "column_names", frame.columns)]
+
+
+def in_order(values: Any, parts: Sequence[str] = ()) -> list[Any]:
+    """The plain values of a column by position, never by label, or the rows of a frame.
+
+    A frame whose columns are the `parts` gives them in that order.
+
+    Raises:
+        TypeError: If the values have no order.
+    """
+    if is_frame(values):
+        columns = columns_of(values)
+        if {name for name, _ in columns} == set(parts):
+            columns.sort(key=lambda column: parts.index(column[0]))
+        return list(zip(*(in_order(column) for _, column in columns), strict=True))
+    if isinstance(values, Mapping | set | frozenset) or not isinstance(values, Iterable):
+        raise TypeError(f"a {type(values).__name__} is no list of values")
+    if str(getattr(values, "dtype", "")).lower() in ("float32", "float16"):
+        values = np.ma.filled(values if np.ma.isMA(values) else np.asarray(values), np.nan)
+    elif hasattr(values, "to_pylist"):
+        values = values.to_pylist()
+    return list(map(plain_value, values))
+
+
+def as_code(name: str, value: Any) -> str:
+    """A SKU or an id as text, in which 4711.0 is 4711, and a missing value is empty.
+
+    Raises:
+        InputError: If it is a float that has lost digits.
+    """
+    if type(value) is str:
+        return value
+    value = plain_value(value)
+    if isinstance(value, float) and abs(value) >= EXACT_FLOATS:
+        raise InputError(
+            f"{name} {value!r} has lost its last digits as a float; load its column as text"
+        )
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return "" if value is None else str(as_whole(value))
+
+
+def as_whole(value: Any, missing: Any = None) -> Any:
+    """3 for 3.0, as a column with gaps holds it. Any other value stays, for a check to judge."""
+    if is_missing(value):
+        return missing
+    whole = isinstance(value, float | np.floating | Decimal) and float(value).is_integer()
+    return int(value) if whole else value
+
+
+def as_number(value: Any) -> Any:
+    """None for a missing value, and seconds for a duration. Any other stays, as in `as_whole`."""
+    if is_missing(value):
+        return None
+    if isinstance(value, timedelta | np.timedelta64):
+        return plain_value(value).total_seconds()
+    return float(value) if isinstance(value, Decimal) else value
