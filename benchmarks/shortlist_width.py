@@ -24,8 +24,8 @@ if __name__ == "__main__":
     seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 3
     for name in asrs_gym.SCENARIOS:
         policies = ["tuned", nearest_candidate]
-        own, moved = asrs_gym.simulate(
+        tuned, moved = asrs_gym.simulate(
             scenario=name, policies=policies, seeds=seeds, bound=False
         ).rows()
-        late = f"{own['late_hours']:.1f} and {moved['late_hours']:.1f} late hours"
+        late = f"{tuned['late_hours']:.1f} and {moved['late_hours']:.1f} late hours"
         print(f"{name:9} loses {-moved['saving']:+.2%} ± {moved['saving_interval']:.2%}; {late}")

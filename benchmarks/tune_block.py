@@ -70,7 +70,7 @@ def budgets() -> Iterator[list[str]]:
             stop, started = asrs_gym.Stop(iterations=count), time.process_time()
             found = [solver.solve(block, rng, asrs_gym.Budget(stop)) for block in blocks]
             seconds = (time.process_time() - started) / len(blocks)
-            total = sum(asrs_gym.Schedule(*own).cost for own in zip(blocks, found, strict=True))
+            total = sum(asrs_gym.Schedule(*pair).cost for pair in zip(blocks, found, strict=True))
             excess = f"{(total - least) / energy:.3%}"
             yield [f"`{name}`", str(count), excess, f"{1000 * seconds:.2f} ms"]
 

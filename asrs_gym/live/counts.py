@@ -41,16 +41,17 @@ def counts_of(view: View, sku: int) -> Counts:
     Returns:
         Its counts as they stand now.
     """
-    status, own = view.status[0], view.skus[sku]
-    scale, scaled, weight = status.scale, own.scaled, status.weight
+    status, record = view.status[0], view.skus[sku]
+    scale, scaled, weight = status.scale, record.scaled, status.weight
+    # The last two grow at every retrieval, and are written down only as the SKU's stock changes.
     return Counts(
         scaled[RECENT] * scale[RECENT],
         scaled[MEDIUM] * scale[MEDIUM],
         scaled[LONG] * scale[LONG],
         scaled[INFLOW] * scale[INFLOW],
         scaled[LONG_INFLOW] * scale[LONG_INFLOW],
-        (scaled[IN_STOCK] + (own.stock > 0) * weight[IN_STOCK]) * scale[IN_STOCK],
-        (scaled[OCCUPANCY] + own.stock * weight[OCCUPANCY]) * scale[OCCUPANCY],
+        (scaled[IN_STOCK] + (record.stock > 0) * weight[IN_STOCK]) * scale[IN_STOCK],
+        (scaled[OCCUPANCY] + record.stock * weight[OCCUPANCY]) * scale[OCCUPANCY],
     )
 
 

@@ -82,15 +82,18 @@ def price_lanes(view: View, rents: Rents, terms: LaneTerms, lanes: Any) -> Float
         level, crowded = int(rents.level[lane]), dearer[rents.zone[lane]]
         part, behind = rents.level[lane] - level, view.loads[lane, BACK].pallet
         trip, usual = rents.energy[level] + part * step, usual_stay[level]
-        own = rent[level] + part * (rent[level + 1] - rent[level])
-        price = (terms.too_far if trip > best_trip else terms.too_near) * (trip + own - least)
-        price += own * crowded - terms.outward * (trip - best_trip)
+        lane_rent = rent[level] + part * (rent[level + 1] - rent[level])
+        weight = terms.too_far if trip > best_trip else terms.too_near
+        price = weight * (trip + lane_rent - least)
+        price += lane_rent * crowded - terms.outward * (trip - best_trip)
+        # The price of a free front at its worst. `_waste` says how much of that applies.
         stub = terms.stub * unit + terms.stub_rent * rate[level] * usual
         if behind == NONE:
             price += terms.opening * unit + terms.opening_far * (trip - best_trip)
             price += stub * _waste(stay, usual) - terms.opening_dear * trip
         else:
             left = max(rents.leaves[behind] - now, 0)
+            # The front is in use now, and will be free again when the new pallet has left.
             price += stub * (_waste(max(left - stay, 0), usual) - _waste(left, usual))
             relocation = rents.relocation * (terms.blocking + terms.blocking_crowded * crowded)
             price += relocation * blocked_share(view, stay - left, terms.grace)
@@ -109,7 +112,7 @@ def blocked_share(view: View, lead: float, grace: float) -> float:
 def _waste(left: float, usual: float) -> float:
     """1 where the back has a third of the usual stay left, and 0 where it has none or very much."""
     share = left / (left + usual)
-    return share * (1 - share) ** 3 * (256 / 27)
+    return share * (1 - share) ** 3 * (256 / 27)  # its peak is 27 / 256, at a share of 1 / 4
 
 
 @kernel
@@ -136,7 +139,9 @@ def _crowding(view: View, rents: Rents, terms: LaneTerms) -> Floats:
     for zone in range(ZONES):
         inner_free += free[zone]
         inner_positions += rents.positions[zone]
-        own = usual / (free[zone] / max(rents.positions[zone], 1) + _LEAST_ROOM)
-        inner = usual / (inner_free / max(inner_positions, 1) + _LEAST_ROOM)
-        dearer[zone] = _CROWDED_SHARE * (own**terms.crowding * inner**terms.inner_crowding - 1)
+        # Each is 1 with the usual room, and more with less.
+        tight = usual / (free[zone] / max(rents.positions[zone], 1) + _LEAST_ROOM)
+        inner_tight = usual / (inner_free / max(inner_positions, 1) + _LEAST_ROOM)
+        factor = tight**terms.crowding * inner_tight**terms.inner_crowding
+        dearer[zone] = _CROWDED_SHARE * (factor - 1)
     return dearer

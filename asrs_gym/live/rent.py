@@ -8,10 +8,11 @@ from asrs_gym.arrays import Floats, Ints
 from asrs_gym.checks import check_number
 from asrs_gym.jit import kernel
 from asrs_gym.live.demand import Demand
-from asrs_gym.live.lanes import ZONES, Lanes
+from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.rules import NONE
+from asrs_gym.live.zoning import zoning_of
 
-_LEVELS, _PERIODS_A_TURNOVER = 40, 6
+_LEVELS, _PERIODS_A_TURNOVER, _MOST_PERIODS = 40, 6, 500
 
 
 class Rents(NamedTuple):
@@ -62,39 +63,69 @@ def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
         InputError: If `spread` is out of range.
     """
     check_number("spread", spread, 0.1, 10)
-    storage, retrieval = demand.requests_of_pallets()
-    enters, end = np.maximum(storage, 0), len(demand)
-    # By Little's law, a pallet stays for about twice as many requests as there are pallets.
-    usual = max(2 * float((np.where(retrieval == NONE, end, retrieval) - enters).sum()) / end, 2.0)
-    beyond = end + np.maximum(end - enters, usual).astype(np.int64)
-    leaves = np.maximum(np.where(retrieval == NONE, beyond, retrieval), enters + 1)
-    stock = int((storage == NONE).sum())
-    order = stock + np.argsort((leaves - enters)[stock:], kind="stable")
-    enters, goes = enters[order], leaves[order]
-    stays = goes - enters
+    stays, trips = _stays_of(demand), np.sort(lanes.round_trip_energy)
+    tiny = 1e-9 * lanes.typical_cost  # keeps the levels apart where every lane costs the same
+    energy = np.linspace(trips[0], max(trips[-1], trips[0] + tiny), _LEVELS)
+    period = max(stays.usual / _PERIODS_A_TURNOVER, len(demand) / _MOST_PERIODS)
+    rates = _rates(stays, lanes, energy, period, len(demand), spread)
+    level = np.interp(lanes.round_trip_energy, energy, np.arange(_LEVELS))
+    return Rents(
+        leaves=stays.leaves,
+        energy=energy,
+        level=np.minimum(level, _LEVELS - 1 - 1e-9),  # so that every lane has a level above it
+        paid=np.vstack([np.zeros(_LEVELS), np.cumsum(rates * period, axis=0)]),
+        period=period,
+        unit=max(float(trips.mean()), tiny),
+        relocation=lanes.shortest_relocation(),
+        **zoning_of(lanes)._asdict(),
+    )
 
-    trips = np.sort(lanes.round_trip_energy)
-    energy = np.linspace(trips[0], max(trips[-1], trips[0] + 1e-9 * lanes.typical_cost), _LEVELS)
-    cheaper = np.searchsorted(trips, (energy[1:] + energy[:-1]) / 2) * lanes.warehouse.depths
-    positions = len(lanes) * lanes.warehouse.depths
-    period = max(usual / _PERIODS_A_TURNOVER, end / 500)
+
+class _Stays(NamedTuple):
+    """When each pallet is in the rack, counted in requests."""
+
+    enters: Ints
+    leaves: Ints
+    stock: int  # so many of the first pallets are the initial stock
+    usual: float  # the length of a stay
+
+
+def _stays_of(demand: Demand) -> _Stays:
+    storage, retrieval = demand.requests_of_pallets()
+    enters, end, remains = np.maximum(storage, 0), len(demand), retrieval == NONE
+    mean_stock = float((np.where(remains, end, retrieval) - enters).sum()) / end
+    # By Little's law, a pallet stays for about twice as many requests as there are pallets.
+    usual = max(2 * mean_stock, 2.0)
+    # One that remains at the end is taken to stay as long again, and at least for the usual time.
+    guessed = end + np.maximum(end - enters, usual).astype(np.int64)
+    leaves = np.maximum(np.where(remains, guessed, retrieval), enters + 1)
+    return _Stays(enters, leaves, int((storage == NONE).sum()), usual)
+
+
+def _rates(
+    stays: _Stays, lanes: Lanes, energy: Floats, period: float, end: int, spread: float
+) -> Floats:
+    """The rent for the time of one request: (periods, levels). The dearest level is free."""
+    stock, depths = stays.stock, lanes.warehouse.depths
+    shortest_first = stock + np.argsort((stays.leaves - stays.enters)[stock:], kind="stable")
+    enters, leaves = stays.enters[shortest_first], stays.leaves[shortest_first]
+    lengths = leaves - enters
+    borders = (energy[1:] + energy[:-1]) / 2  # between each level and the next
+    positions_within = np.searchsorted(np.sort(lanes.round_trip_energy), borders) * depths
     # Near the end, too few stays are known to say more than the last periods did.
-    middles = np.minimum(np.arange(period / 2, end + period, period), max(end - usual / 2, end / 2))
+    last_middle = max(end - stays.usual / 2, end / 2)
+    middles = np.minimum(np.arange(period / 2, end + period, period), last_middle)
     rates = np.zeros((len(middles), _LEVELS))
     for rate, middle in zip(rates, middles, strict=True):
-        present = np.append(stays[(enters <= middle) & (middle < goes)], np.inf)
+        # Beyond the last pallet, an endless stay makes the rent 0.
+        present = np.append(lengths[(enters <= middle) & (middle < leaves)], np.inf)
         # What is left of the initial stock stands anywhere, and takes its share of each level.
-        free = 1 - (leaves[:stock] > middle).sum() / positions
-        place = (cheaper * free / spread).astype(np.int64)
-        steps = np.diff(energy) / present[np.minimum(place, len(present) - 1)]
-        rate[:-1] = np.cumsum(steps[::-1])[::-1]
-    paid = np.vstack([np.zeros(_LEVELS), np.cumsum(rates * period, axis=0)])
-    level = np.interp(lanes.round_trip_energy, energy, np.arange(_LEVELS))
-    level, depths = np.minimum(level, _LEVELS - 1 - 1e-9), int(lanes.warehouse.depths)
-    zone = lanes.zones()
-    zones = zone, np.bincount(zone, minlength=ZONES) * depths, depths
-    units = max(float(trips.mean()), 1e-9 * lanes.typical_cost), lanes.shortest_relocation()
-    return Rents(leaves, energy, level, paid, period, *zones, *units)
+        free_share = 1 - (stays.leaves[:stock] > middle).sum() / (len(lanes) * depths)
+        pallets_within = (positions_within * free_share / spread).astype(np.int64)
+        stay_at_border = present[np.minimum(pallets_within, len(present) - 1)]
+        over_next_level = np.diff(energy) / stay_at_border
+        rate[:-1] = np.cumsum(over_next_level[::-1])[::-1]
+    return rates
 
 
 @kernel(_nrt=False)

@@ -1,4 +1,4 @@
-"""The pallets of a measured span, and the bound that any rents and spells give for them."""
+"""The Lagrangian relaxation: the bound that given rents and spells yield for a measured span."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from asrs_gym.arrays import Floats, Ints
 from asrs_gym.jit import kernel
-from asrs_gym.live.bound.legs import BOTH_CHARGED, BOTH_CREDITED, IN_ONLY, OUT_ONLY, Legs
+from asrs_gym.live.bound.legs import BOTH_CHARGED, BOTH_CREDITED, IN_ONLY, OUT_ONLY, LegCosts
 from asrs_gym.live.bound.singles import shares
 from asrs_gym.live.outcome import Outcome
 from asrs_gym.live.rules import NONE
@@ -17,15 +17,16 @@ _MOST_PERIODS, _REQUESTS_A_PERIOD = 400, 100
 class Charges(NamedTuple):
     """What each pallet pays in each zone, before rent."""
 
-    kind: Ints
-    share: Floats  # from 0 to 1, between the two rows of its kind
-    grade: Floats
+    kind: Ints  # as in `LegCosts.least`
+    share: Floats  # of the empty trip, from 0 to 1
+    grade: Floats  # of its mass, as in `mass_grades`
     # A pallet of the initial stock has been at least where it stood, pays at least for leaving
     # from there, and is spared the way there.
     first_zone: Ints
     floor: Floats
     spared: Floats
-    enters: Floats  # in periods
+    # The time for which it must be in the rack, in periods.
+    enters: Floats
     leaves: Floats
 
 
@@ -38,7 +39,7 @@ class Answer(NamedTuple):
 class Problem:
     """The pallets that must be stored or fetched in a run's span, if all is served by `due`."""
 
-    def __init__(self, outcome: Outcome, legs: Legs, grades: Floats, due: Floats) -> None:
+    def __init__(self, outcome: Outcome, legs: LegCosts, grades: Floats, due: Floats) -> None:
         self.outcome, self.legs, self.due = outcome, legs, due
         demand = outcome.demand
         self.first = first = int(np.searchsorted(demand.time, outcome.measured_from))
@@ -53,9 +54,11 @@ class Problem:
         self.edges = np.unique(np.quantile(demand.time[first:], np.linspace(0, 1, periods + 1)))
 
     def no_rent(self) -> Floats:
+        """Prices of 0: (periods, zones)."""
         return np.zeros((max(len(self.edges) - 1, 1), len(self.legs.capacity)))
 
     def marks(self, spells: Floats) -> Floats:
+        """1 for each request that these spells charge or credit with the empty trip, or 0."""
         demand = self.outcome.demand
         return shares(spells, demand.time, self.due, demand.is_storage).astype(float)
 
@@ -69,31 +72,34 @@ class Problem:
         first_zone, spared = np.zeros(len(grade), np.int64), np.zeros(len(grade))
         floor = np.full(len(grade), -np.inf)
         if placed.any() and (places := outcome.stock_places) is not None:
-            own = grade[placed]
-
-            def at_place(table: Floats) -> Floats:
-                lighter, heavier = (table[k.astype(int), places] for k in (own, np.ceil(own)))
-                return np.asarray(lighter + own % 1 * (heavier - lighter))
-
-            leaving = at_place(legs.outward) + share[placed] * legs.empty_trip[places]
-            floor[placed], spared[placed] = fetched[placed] * leaving, at_place(legs.inward)
+            way_out = _for_mass(legs.outward, grade[placed], places)
+            floor[placed] = fetched[placed] * (way_out + share[placed] * legs.empty_trip[places])
+            spared[placed] = _for_mass(legs.inward, grade[placed], places)
             first_zone[placed] = legs.zone[places]
-        enters = np.where(self.storage == NONE, 0.0, self.due[self.storage])
-        leaves = np.where(self.retrieval == NONE, np.inf, outcome.demand.time[self.retrieval])
-        enters, leaves = (
-            np.interp(t, self.edges, range(len(self.edges))) for t in (enters, leaves)
-        )
-        stay = enters, np.maximum(enters, leaves)
-        return Charges(kind, np.abs(share), grade, first_zone, floor, spared, *stay)
+        latest_storage = np.where(self.storage == NONE, 0.0, self.due[self.storage])
+        asked_for = np.where(self.retrieval == NONE, np.inf, outcome.demand.time[self.retrieval])
+        enters = self._in_periods(latest_storage)
+        leaves = np.maximum(enters, self._in_periods(asked_for))
+        return Charges(kind, np.abs(share), grade, first_zone, floor, spared, enters, leaves)
+
+    def _in_periods(self, seconds: Floats) -> Floats:
+        return np.asarray(np.interp(seconds, self.edges, range(len(self.edges))))
 
     def answer(self, charges: Charges, prices: Floats) -> Answer:
-        """The bound for these prices of a period in each zone and the cheaper ones."""
+        """The bound for these Lagrange multipliers: (periods, zones).
+
+        A price is that of the limit on the pallets in one zone and all cheaper ones together.
+        """
+        periods, zones = prices.shape
+        # A pallet counts against the limit of its zone, and against those of all dearer ones.
         rent = np.cumsum(prices[:, ::-1], axis=1)[:, ::-1]
-        paid = np.vstack([np.zeros_like(rent[:1]), np.cumsum(rent, axis=0)])
-        zone, used = np.empty(len(charges.kind), np.int64), np.zeros((len(paid) + 1, rent.shape[1]))
-        energy = _choose(charges, self.legs.least, paid, zone, used)
-        excess = np.cumsum(np.cumsum(used, axis=0)[: len(prices)], axis=1) - self.legs.capacity
-        return Answer(energy - float(prices.sum(0) @ self.legs.capacity), zone, excess)
+        paid = np.vstack([np.zeros(zones), np.cumsum(rent, axis=0)])
+        chosen, changes = np.empty(len(charges.kind), np.int64), np.zeros((periods + 2, zones))
+        pallets_pay = _choose(charges, self.legs.least, paid, chosen, changes)
+        full_rack_pays = float(prices.sum(0) @ self.legs.capacity)
+        occupancy = np.cumsum(changes, axis=0)[:periods]
+        excess = np.cumsum(occupancy, axis=1) - self.legs.capacity
+        return Answer(pallets_pay - full_rack_pays, chosen, excess)
 
     def unavoidable(self) -> float:
         """The standby, less what the requests that straddle the span's start could give back."""
@@ -103,8 +109,16 @@ class Problem:
             start = outcome.measured_from + legs.longest_cycle
         standby = outcome.lanes.warehouse.energy_model.idle(1.0) * max(demand.time[-1] - start, 0)
         open_requests = int((self.due[: self.first] > outcome.measured_from).sum())
-        least = min((legs.inward - legs.empty_trip)[:, real].min(), legs.outward[:, real].min(), 0)
-        return float(standby + open_requests * least)
+        cheapest_storage = (legs.inward - legs.empty_trip)[:, real].min()
+        cheapest_retrieval = legs.outward[:, real].min()
+        return float(standby + open_requests * min(cheapest_storage, cheapest_retrieval, 0))
+
+
+def _for_mass(table: Floats, grade: Floats, places: Ints) -> Floats:
+    """Each pallet's entry in a table by mass and position, between the two nearest masses."""
+    lighter = table[grade.astype(int), places]
+    heavier = table[np.ceil(grade).astype(int), places]
+    return np.asarray(lighter + grade % 1 * (heavier - lighter))
 
 
 @kernel(fastmath={"contract"})
@@ -112,6 +126,7 @@ def _choose(charges: Charges, least: Floats, paid: Floats, zone: Ints, used: Flo
     """Give each pallet the zone in which it pays the least, and return the sum of that.
 
     `paid` is the rent up to each period. `used` gets the changes in each zone's mean occupancy.
+    The energy is interpolated in the mass and in the share of the empty trip, and the rent in time.
     """
     total, last = 0.0, len(paid) - 2
     pays = np.empty(paid.shape[1])
@@ -123,6 +138,7 @@ def _choose(charges: Charges, least: Floats, paid: Floats, zone: Ints, used: Flo
         )
         heavier, spared = grade % 1, charges.spared[k]
         enters, leaves = min(int(charges.enters[k]), last), min(int(charges.leaves[k]), last)
+        # How far into its first and its last period the stay begins and ends.
         late_in, late_out = charges.enters[k] - enters, charges.leaves[k] - leaves
         for z in range(len(pays)):
             energy = (1 - heavier) * ((1 - share) * light[0, z] + share * light[1, z])

@@ -26,10 +26,13 @@ def best_spells(arrival: Floats, due: Floats, is_storage: Bools, trips: Floats) 
     times = np.unique(np.concatenate([arrival, due]))
 
     def total(moments: Floats, chosen: Bools, side: Literal["left", "right"]) -> Floats:
+        """The trips of the chosen requests whose moment is before each time, or up to it."""
         order = np.argsort(moments[chosen], kind="stable")
         sums = np.append(0, np.cumsum(trips[chosen][order]))
         return np.asarray(sums[np.searchsorted(moments[chosen][order], times, side)])
 
+    # A spell counts the retrievals that are due by its end, less those that came before its start.
+    # Against them stand the storages that came by its end, less those due before its start.
     at_start = total(due, is_storage, "left") - total(arrival, ~is_storage, "left")
     at_end = total(due, ~is_storage, "right") - total(arrival, is_storage, "right")
     edges: Floats = times[_best_edges(at_start, at_end)]
@@ -38,7 +41,10 @@ def best_spells(arrival: Floats, due: Floats, is_storage: Bools, trips: Floats) 
 
 @kernel
 def _best_edges(at_start: Floats, at_end: Floats) -> np.ndarray:
-    """Indices that start and end spells in turn, with the largest sum of their values."""
+    """Indices that start and end spells in turn, with the largest sum of their values.
+
+    A dynamic program keeps the best sum so far inside a spell and outside one, and then walks back.
+    """
     count = len(at_start)
     began, closed = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     outside, inside = 0.0, -np.inf

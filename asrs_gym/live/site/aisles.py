@@ -46,8 +46,8 @@ def share_out(
     _spread(demand, claims, home, aisles, capacity)
     shares = {}
     for aisle in aisles:
-        if (own := home[claims] == aisle).any():
-            share = demand.select(own, _stock_of(demand, home == aisle))
+        if (requests := home[claims] == aisle).any():
+            share = demand.select(requests, _stock_of(demand, home == aisle))
             # A row that named another aisle has been reported, and must not count as a second one.
             shares[aisle] = share = replace(share, aisle=np.full(len(share), aisle), notes=())
             replace(share, source=f"{demand.source}, aisle {aisle}").check_fits(capacity, False)
@@ -56,12 +56,15 @@ def share_out(
 
 def _follow_log(demand: Demand, findings: Findings) -> tuple[Ints, Ints]:
     """The pallet that each request moves, and each pallet's aisle as far as the log tells it."""
-    stock = [own.aisle for own in demand.stock_pallets or ()] or [_UNKNOWN] * demand.stock.sum()
+    listed = [pallet.aisle for pallet in demand.stock_pallets or ()]
+    stock = listed or [_UNKNOWN] * demand.stock.sum()
     named = np.zeros(len(demand), np.int64) if demand.aisle is None else demand.aisle
     home = np.concatenate([np.array(stock, np.int64), named[demand.is_storage]])
-    claims, told = demand.claims, ~demand.is_storage & (named != _UNKNOWN)
+    claims = demand.claims
+    told = ~demand.is_storage & (named != _UNKNOWN)  # the retrievals that name an aisle
     if (told & ~demand.has_id).any():
         claims = _claims_within_aisles(demand, named, home)
+    # A retrieval's aisle is also its pallet's, unless the storage or the stock has named one.
     first_word = told & (home[claims] == _UNKNOWN)
     home[claims[first_word]] = named[first_word]
     for request in np.flatnonzero(told & (home[claims] != named)):
@@ -72,29 +75,32 @@ def _follow_log(demand: Demand, findings: Findings) -> tuple[Ints, Ints]:
 def _claims_within_aisles(demand: Demand, named: Ints, home: Ints) -> Ints:
     """A retrieval without an id takes the oldest pallet of its SKU that can be in its aisle."""
     claims, by_id = demand.claims.copy(), ~demand.is_storage & demand.has_id
-    free = np.setdiff1d(np.arange(len(home)), claims[by_id])
+    unclaimed = np.setdiff1d(np.arange(len(home)), claims[by_id])
+    # By SKU and aisle. Pallets are numbered in order of arrival, so a queue starts with its oldest.
     queues: dict[int, dict[int, deque[int]]] = defaultdict(lambda: defaultdict(deque))
-    for pallet, sku, aisle in np.column_stack(
-        [free, demand.pallet_skus[free], home[free]]
-    ).tolist():
+    pallets = np.column_stack([unclaimed, demand.pallet_skus[unclaimed], home[unclaimed]])
+    for pallet, sku, aisle in pallets.tolist():
         queues[sku][aisle].append(pallet)
-    arrived = demand.stock.sum() + np.cumsum(demand.is_storage)
-    requests = np.column_stack([np.arange(len(demand)), demand.sku, named, arrived])
-    for request, sku, aisle, count in requests[~demand.is_storage & ~by_id].tolist():
-        # A pallet of no known aisle is spared, since another aisle may need it later.
-        *_, best = min(
-            (
-                own[0] >= count,
-                aisle != _UNKNOWN and where not in (aisle, _UNKNOWN),
-                aisle != _UNKNOWN and where != aisle,
-                own[0],
-                where,
-            )
-            for where, own in queues[sku].items()
-            if own
-        )
-        claims[request] = queues[sku][best].popleft()
+    pallets_so_far = demand.stock.sum() + np.cumsum(demand.is_storage)
+    requests = np.column_stack([np.arange(len(demand)), demand.sku, named, pallets_so_far])
+    for request, sku, aisle, arrived in requests[~demand.is_storage & ~by_id].tolist():
+        claims[request] = _best_queue(queues[sku], aisle, arrived).popleft()
     return claims
+
+
+def _best_queue(queues: dict[int, deque[int]], named: int, arrived: int) -> deque[int]:
+    """The aisle's queue that serves a retrieval, when `arrived` pallets have come so far."""
+
+    def drawbacks(aisle: int) -> tuple[bool, bool, bool, int]:
+        """The worst first."""
+        oldest = queues[aisle][0]
+        yet_to_come = oldest >= arrived
+        # A pallet of no known aisle is spared too, since another aisle may need it later.
+        not_in_named_aisle = named not in (_UNKNOWN, aisle)
+        in_another_aisle = not_in_named_aisle and aisle != _UNKNOWN
+        return yet_to_come, in_another_aisle, not_in_named_aisle, oldest
+
+    return queues[min((aisle for aisle, queue in queues.items() if queue), key=drawbacks)]
 
 
 def _spread(demand: Demand, claims: Ints, home: Ints, aisles: Sequence[int], capacity: int) -> None:
@@ -109,28 +115,33 @@ def _spread(demand: Demand, claims: Ints, home: Ints, aisles: Sequence[int], cap
     def move(pallet: int, change: int) -> None:
         held = of_sku[skus[pallet]]
         if homes[pallet] == _UNKNOWN:
-            choices = ((total[own] >= capacity, held[own], total[own], own) for own in aisles)
-            homes[pallet] = min(choices)[-1]
+            homes[pallet] = min(
+                aisles,
+                key=lambda aisle: (total[aisle] >= capacity, held[aisle], total[aisle], aisle),
+            )
         held[homes[pallet]] += change
         total[homes[pallet]] += change
 
-    for pallet in sorted(range(in_stock), key=lambda own: homes[own] == _UNKNOWN):
+    # The stock whose aisle is known comes first, so that the rest is spread around it.
+    for pallet in sorted(range(in_stock), key=lambda pallet: homes[pallet] == _UNKNOWN):
         move(pallet, 1)
-    newest, awaited = in_stock - 1, set()
+    newest, awaited = in_stock - 1, set()  # the pallets that were asked for before they came
     for stores, pallet in zip(demand.is_storage.tolist(), claims.tolist(), strict=True):
         if stores:
-            move(newest := pallet, 1)
+            newest = pallet
+            move(pallet, 1)
+            if pallet in awaited:
+                move(pallet, -1)
         elif pallet > newest:
             awaited.add(pallet)
-            continue
-        if not stores or pallet in awaited:
+        else:
             move(pallet, -1)
     home[:] = homes
 
 
 def _stock_of(demand: Demand, here: np.ndarray) -> Stock:
     if demand.stock_pallets:
-        return [own for own, kept in zip(demand.stock_pallets, here, strict=False) if kept]
+        return [pallet for pallet, kept in zip(demand.stock_pallets, here, strict=False) if kept]
     skus = demand.stock_skus
     counts = np.bincount(skus[here[: len(skus)]]).tolist()
     return dict(zip(demand.sku_names, counts, strict=False))

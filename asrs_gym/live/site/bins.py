@@ -12,6 +12,7 @@ from asrs_gym.arrays import Bools, Ints
 from asrs_gym.live.demand import Demand, make_demand
 from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.motions import mass_grades, motions_of
+from asrs_gym.live.offsets import STATION, move_index
 from asrs_gym.live.pallets import Pallet
 from asrs_gym.live.rules import NONE
 from asrs_gym.live.site.findings import Findings
@@ -68,12 +69,17 @@ def follow_bins(
         return np.column_stack([rack, lanes.column[lane], lanes.tier[lane], depth])
 
     ids, depths = demand.pallet_ids(aisle), lanes.warehouse.depths
-    stood = [(p, lane, depths - k) for lane, own in enumerate(stacks) for k, p in enumerate(own)]
-    places = position(*np.array(sorted(stood), np.int64).reshape(-1, 3).T[1:]).tolist()
+    stood = sorted(
+        (pallet, lane, depths - level)
+        for lane, stack in enumerate(stacks)
+        for level, pallet in enumerate(stack)
+    )
+    _, stock_lanes, stock_depths = np.array(stood, np.int64).reshape(-1, 3).T
+    places = position(stock_lanes, stock_depths).tolist()
     listed = demand.stock_pallets or [Pallet(sku=demand.sku_names[k]) for k in demand.stock_skus]
     stock = [
-        replace(own, id=name, position=tuple(place))
-        for own, name, place in zip(listed, ids, places, strict=False)
+        replace(pallet, id=name, position=tuple(place))
+        for pallet, name, place in zip(listed, ids, places, strict=False)
     ]
     followed = make_demand(
         demand.time,
@@ -109,6 +115,7 @@ class _Rack:
         masses = mass_grades(demand.pallet_masses(lanes.warehouse.energy_model.load_mass_kg))[0]
         moves = motions_of(lanes, masses).loaded[0]
         prices = np.column_stack([moves["seconds"], moves["travel"] + moves["lifting"]])
+        # By offset: each move's place in the order of time, and then of energy.
         self._rank = np.unique(prices, axis=0, return_inverse=True)[1].ravel()
         self._site, self.depths = lanes.site, lanes.warehouse.depths
         self._open, self._open_at = np.arange(len(lanes)), list(range(len(lanes)))
@@ -121,8 +128,8 @@ class _Rack:
 
     def nearest(self, lane: int, others: Ints) -> int:
         """The index of the other lane that is soonest reached, from the I/O station for -1."""
-        origin = len(self._rank) // 2 - (0 if lane == NONE else self._site[lane])
-        return int(self._rank[origin + self._site[others]].argmin())
+        origin = STATION if lane == NONE else self._site[lane]
+        return int(self._rank[move_index(self._rank, origin, self._site[others])].argmin())
 
     def nearest_open(self, lane: int) -> int:
         return int(self._open[self.nearest(lane, self._open[: self._count])])
@@ -218,7 +225,7 @@ class _Replay:
         rack, claimed = self._rack, self._claimed
         if lane != NONE:
             here = [p for p in rack.stacks[lane] if self._skus[p] == sku and p not in claimed]
-            if exact := [own for own in here if rack.depth_of(own) == depth]:
+            if exact := [pallet for pallet in here if rack.depth_of(pallet) == depth]:
                 return exact[0]
             if here:
                 return min(here) if self._older_first else here[-1]

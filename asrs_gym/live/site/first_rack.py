@@ -39,6 +39,7 @@ def first_rack(
     used = set(logged.tolist())
 
     def preference(place: int) -> int:
+        """Lower is better. From 3 on, the log needs that place at some time, and at 4 at once."""
         lane, level = divmod(place, depths)
         if level < fullest[lane]:
             return 3 if level >= len(stacks[lane]) + len(fetched[lane]) else 4

@@ -35,7 +35,7 @@ class Site:
     findings: Findings = field(default_factory=Findings)
 
 
-def site_of(scenario: Scenario, growth: float = 1.0, rotation: str | None = None) -> Site:
+def split_scenario(scenario: Scenario, growth: float = 1.0, rotation: str | None = None) -> Site:
     """Share a scenario out. `rotation` is what the user asked for: bins otherwise mean fifo."""
     check_number("growth", growth, 0.01, 100)
     whole = _faster(scenario, growth)
@@ -70,6 +70,9 @@ def site_of(scenario: Scenario, growth: float = 1.0, rotation: str | None = None
     return Site(whole, cranes, idle, growth, replay, findings)
 
 
+site_of = split_scenario  # until studies/live has taken up the new name
+
+
 def split_log(log: Demand, warehouse: Warehouse | None = None) -> dict[int, Demand]:
     """Share a site's log out among its aisles, as `simulate` does.
 
@@ -87,8 +90,9 @@ def split_log(log: Demand, warehouse: Warehouse | None = None) -> dict[int, Dema
     """
     if not isinstance(log, Demand):
         raise InputError(f"log must be a Demand, not {log!r}; read_log() reads a file")
-    cranes = site_of(Scenario(demand=log, warehouse=warehouse)).cranes
-    return {aisle: own.demand for aisle, own in cranes.items() if isinstance(own.demand, Demand)}
+    cranes = split_scenario(Scenario(demand=log, warehouse=warehouse)).cranes
+    demands = {aisle: crane.demand for aisle, crane in cranes.items()}
+    return {aisle: share for aisle, share in demands.items() if isinstance(share, Demand)}
 
 
 def _faster(scenario: Scenario, growth: float) -> Scenario:

@@ -26,6 +26,9 @@ from asrs_gym.live.scenario import Scenario
 from asrs_gym.live.simulator import Simulator
 
 _EPISODES_A_THREAD = 16  # with fewer, handing the work over takes longer than doing it
+# The rows of the two arrays in which the kernel returns the `Results`.
+_REWARD, _TIME, _ENERGY, _LATE_HOURS = range(4)
+_ENDED, _RELOCATED, _REPAIRED = range(3)
 
 
 class Results(NamedTuple):
@@ -109,7 +112,8 @@ class Episodes:
             self._compiled = self._compile(work)
         advance, kept, crew, _ = self._compiled
         crew.run(advance, count, min(self._threads, count // _EPISODES_A_THREAD), kept, *work)
-        return observations, Results(figures[0], flags[0], *figures[1:], *flags[1:])
+        results = Results(figures[_REWARD], flags[_ENDED], *figures[_TIME:], *flags[_RELOCATED:])
+        return observations, results
 
     def _compile(self, work: tuple[Any, ...]) -> "_Compiled":
         engines = repeated(self.simulators[0].engine, len(self.masks))
@@ -182,9 +186,10 @@ def _advance_one(engine: Engine, episode: int, k: int, work: tuple[Any, ...]) ->
             energy = cycle.travel + cycle.lifting + cycle.handling + cycle.relocation
             energy += cycle.standby
             late_hours, idle_from = cycle.late_seconds / 3600, cycle.end
-            flags[1, k] = cycle.relocation_lane != NONE
+            flags[_RELOCATED, k] = cycle.relocation_lane != NONE
         energy += (status.time - idle_from) * idle_rate
-        figures[0, k] = -energy / reward_unit - lateness_price * late_hours
-        figures[1, k], figures[2, k], figures[3, k] = status.time - began, energy, late_hours
-        flags[0, k], flags[2, k] = counters.unserved == 0, repaired
+        figures[_REWARD, k] = -energy / reward_unit - lateness_price * late_hours
+        figures[_TIME, k] = status.time - began
+        figures[_ENERGY, k], figures[_LATE_HOURS, k] = energy, late_hours
+        flags[_ENDED, k], flags[_REPAIRED, k] = counters.unserved == 0, repaired
     write_candidates(engine.arrays, zones, scratch, observations[k], mask, commands[episode])

@@ -16,7 +16,9 @@ from asrs_gym.jit.lists import put, repeated
 from asrs_gym.limits import MAX_WINDOW
 from asrs_gym.live.engine.crane import WAIT_SECONDS
 from asrs_gym.live.engine.layout import Engine, inner
+from asrs_gym.live.inlined import move_index
 from asrs_gym.live.lane_prices import LaneTerms, blocked_share, price_lanes
+from asrs_gym.live.offsets import STATION
 from asrs_gym.live.rent import Rents, rents_of
 from asrs_gym.live.rules import BACK, FRONT, NONE
 from asrs_gym.live.simulator import Simulator
@@ -38,6 +40,7 @@ _DETOUR, _AVOIDABLE = 1.2, 3.6  # the weight of a relocation, and its `grace` at
 _ALONE = 0.08  # mean round trips, since a single command leaves a request without its partner
 _HURRY = 0.08  # the weight of a command's own travel time, as a near lane is missed later
 _MEMORY = 500  # requests
+# The requests that each action serves: dual commands, storages, retrievals, and the wait.
 _SERVED = np.repeat([2, 1, 1, 0], np.diff([0, FIRST_STORAGE, FIRST_RETRIEVAL, WAIT, ACTIONS]))
 
 
@@ -111,20 +114,21 @@ def _price_all(
     delays: Floats,
     overdue: Floats,
 ) -> None:
-    passed, lanes = np.empty(MAX_WINDOW), np.zeros(ACTIONS)
+    passed, lane_prices = np.empty(MAX_WINDOW), np.zeros(ACTIONS)
     for episode in range(len(runs)):
         engine, rents = runs[episode]
         view = engine.arrays
         cycle = PACE * zones.typical_seconds
         storages, retrievals, overdue[episode] = count_pressed(engine, cycle, passed)
         if view.status[0].can_store:
-            lanes = price_lanes(view, rents, terms, commands[episode, :, 0])
+            lane_prices = price_lanes(view, rents, terms, commands[episode, :, 0])
         for action in range(ACTIONS):
             lane, retrieval = commands[episode, action, 0], commands[episode, action, 1]
             cost = 0.0
             if masks[episode, action] and action != WAIT:
                 cost = _cost(view, zones, rents, lane, retrieval)
-                cost += lanes[action] if lane != NONE else 0.0
+                cost += lane_prices[action] if lane != NONE else 0.0
+            # The pressed requests that this action passes over, and so delays by a cycle or a wait.
             held_up = storages * (lane == NONE)
             held_up += retrievals if retrieval == NONE else passed[retrieval]
             costs[episode, action] = cost / (_UNIT * zones.unit)
@@ -137,26 +141,26 @@ def _price_all(
 def _way_out(engine: Engine, lane: int, retrieval: int) -> float:
     """About the seconds of travel until the retrieval, or until a lone storage is back."""
     site, moves = engine.motions.site, engine.motions.empty
-    here = 0 if lane == NONE else site[lane]
-    there = 0 if retrieval == NONE else site[engine.arrays.window[retrieval].lane]
-    centre = len(moves) // 2
-    return float(moves[centre + here].seconds + moves[centre + there - here].seconds)
+    here = STATION if lane == NONE else site[lane]
+    there = STATION if retrieval == NONE else site[engine.arrays.window[retrieval].lane]
+    out, onward = moves[move_index(moves, STATION, here)], moves[move_index(moves, here, there)]
+    return float(out.seconds + onward.seconds)
 
 
 @inner
 def _cost(view: View, zones: Zones, rents: Rents, lane: int, retrieval: int) -> float:
     """The empty travel, and the relocation that a retrieval causes or spares."""
-    relocations, offset = 0.0, len(zones.between) // 2
-    if lane != NONE:
-        offset -= zones.site[lane]
+    here = STATION if lane == NONE else zones.site[lane]
+    there, relocations = STATION, 0.0
     if retrieval != NONE:
         request = view.window[retrieval]
-        offset += zones.site[request.lane]
+        there = zones.site[request.lane]
         back, front = view.loads[request.lane, BACK].pallet, view.loads[request.lane, FRONT].pallet
         relocations += request.blocked or lane == request.lane
         front = view.conveyor[0].pallet if lane == request.lane else front
         if front != NONE:  # so much was paid when the front was stored
             relocations -= blocked_share(view, rents.leaves[front] - rents.leaves[back], _AVOIDABLE)
-    between = zones.between[offset] / (STEPS * COMPARED) * zones.unit
+    travel_key = zones.between[move_index(zones.between, here, there)]
+    between = travel_key / (STEPS * COMPARED) * zones.unit
     alone = _ALONE * rents.unit * (lane == NONE or retrieval == NONE)
     return float(between + alone + relocations * _DETOUR * rents.relocation)

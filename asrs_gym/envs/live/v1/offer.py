@@ -10,6 +10,7 @@ from asrs_gym.envs.live.v1.space import offer_space, write_offer
 from asrs_gym.envs.live.v1.zones import zones_of
 from asrs_gym.errors import InputError
 from asrs_gym.live.aisle import Aisle, Command
+from asrs_gym.live.offsets import move_index
 from asrs_gym.live.policy import command_of
 from asrs_gym.live.rules import NONE
 
@@ -40,28 +41,29 @@ class Offer(NamedTuple):
         round trips, a relocation if only one of them is empty, and for another retrieval the travel
         between the two pallets. The travel between the lanes breaks ties.
         """
-        lanes, (own_lanes, own_retrievals) = aisle.lanes, self.commands.T
+        lanes, (offered_lanes, offered_retrievals) = aisle.lanes, self.commands.T
         lane, retrieval = command
-        fits = self.mask & ((own_lanes == NONE) == (lane is None))
-        fits &= (own_retrievals == NONE) == (retrieval is None)
+        fits = self.mask & ((offered_lanes == NONE) == (lane is None))
+        fits &= (offered_retrievals == NONE) == (retrieval is None)
         if not fits.any():
             raise InputError(f"{command} is not legal now")
         if lane is None and retrieval is None:
             return WAIT
 
         def travel(one: int, others: Ints) -> np.ndarray:
-            between = lanes.between_energy
-            return between[len(between) // 2 + lanes.site[others] - lanes.site[one]]  # type: ignore[no-any-return]
+            between, site = lanes.between_energy, lanes.site
+            return np.asarray(between[move_index(between, site[one], site[others])])
 
         distance = np.where(fits, 0.0, np.inf)
         if lane is not None:
             trip, height, zones = lanes.round_trip_energy, aisle.view.height, zones_of(lanes)
-            distance += np.abs(trip[own_lanes] - trip[lane]) + 1e-3 * travel(lane, own_lanes)
-            distance += zones.relocation * zones.unit * (height[own_lanes] != height[lane])
+            other_trip = np.abs(trip[offered_lanes] - trip[lane])
+            distance += other_trip + 1e-3 * travel(lane, offered_lanes)
+            distance += zones.relocation * zones.unit * (height[offered_lanes] != height[lane])
         if retrieval is not None:
             sources = aisle.window["lane"]
-            distance += travel(sources[retrieval], sources[own_retrievals])
-            distance += 1e-9 * lanes.typical_cost * (own_retrievals != retrieval)
+            distance += travel(sources[retrieval], sources[offered_retrievals])
+            distance += 1e-9 * lanes.typical_cost * (offered_retrievals != retrieval)
         return int(distance.argmin())
 
 

@@ -41,6 +41,7 @@ def count_pressed(engine: Engine, cycle: float, passed: Floats) -> tuple[float, 
             place, seen = retrieval_place, view.window[status.shown_retrievals - 1].due
         else:
             continue
+        # `seen` is the due time of the last request of its kind that the agent is shown.
         due = min(request.first_due, seen + _TRUSTED * (request.first_due - seen))
         chance = _late_chance(due - status.time, request.due - engine.times[number], place, cycle)
         storages += chance * (request.is_storage * status.can_store)
@@ -52,5 +53,6 @@ def count_pressed(engine: Engine, cycle: float, passed: Floats) -> tuple[float, 
 @inner
 def _late_chance(left: float, given: float, place: int, cycle: float) -> float:
     """For the request at this place in its queue. The more cycles are ahead, the less is sure."""
-    spare = ((left - _MARGIN * given) / cycle - place) / (_DOUBT * np.sqrt(place + 1))
-    return float(1 / (1 + np.exp(min(spare, 30.0))))
+    cycles_to_spare = (left - _MARGIN * given) / cycle - place
+    doubt = _DOUBT * np.sqrt(place + 1)
+    return float(1 / (1 + np.exp(min(cycles_to_spare / doubt, 30.0))))

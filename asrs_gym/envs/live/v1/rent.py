@@ -72,8 +72,9 @@ class RentReward(MaskedWrapper):
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         observation, _, terminated, truncated, info = self.env.step(action)
-        step = (np.array([own]) for own in (int(action), info["late_hours"], True))
-        reward = self._ledger.settle(*step, self._base.lateness_price)  # type: ignore[call-arg,arg-type]
+        actions, late_hours = np.array([int(action)]), np.array([info["late_hours"]])
+        stepped = np.array([True])
+        reward = self._ledger.settle(actions, late_hours, stepped, self._base.lateness_price)
         return observation, reward.item(), terminated, truncated, info
 
 
@@ -97,9 +98,9 @@ class VectorRentReward(MaskedVectorWrapper):
     def step(self, actions: Any) -> Step:
         observations, _, terminated, truncated, info = self.env.step(actions)
         late_hours, stepped = np.zeros(self.num_envs), np.zeros(self.num_envs, np.bool_)
-        for own in (info, info.get("final_info", {})):  # SameStep moves an episode's last info
-            if "late_hours" in own:
-                late_hours, stepped = late_hours + own["late_hours"], stepped | own["_late_hours"]
+        for part in (info, info.get("final_info", {})):  # SameStep moves an episode's last info
+            if "late_hours" in part:
+                late_hours, stepped = late_hours + part["late_hours"], stepped | part["_late_hours"]
         price = self._base.lateness_price
         rewards = self._ledger.settle(np.asarray(actions), late_hours, stepped, price)
         return observations, rewards, terminated, truncated, info

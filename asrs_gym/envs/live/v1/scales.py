@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from asrs_gym.jit import kernel
+from asrs_gym.live.inlined import inlined
 
-# Handing the tuples of arrays to a real call takes longer than most of these kernels do.
-inlined = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 ZERO, HALF, ONE = np.float32(0), np.float32(0.5), np.float32(1)  # a plain 1 would widen a float32
 
 

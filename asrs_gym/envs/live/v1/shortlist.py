@@ -22,7 +22,7 @@ from asrs_gym.envs.live.v1.features import (
     WAIT,
     C,
 )
-from asrs_gym.envs.live.v1.scales import HALF, ONE, ZERO, inlined, ratio, squash_cycles
+from asrs_gym.envs.live.v1.scales import HALF, ONE, ZERO, ratio, squash_cycles
 from asrs_gym.envs.live.v1.status import write_status
 from asrs_gym.envs.live.v1.zones import (
     CHANCE,
@@ -40,12 +40,15 @@ from asrs_gym.envs.live.v1.zones import (
 from asrs_gym.jit import kernel
 from asrs_gym.limits import MAX_WINDOW
 from asrs_gym.live.engine.layout import inner
+from asrs_gym.live.inlined import inlined, move_index
+from asrs_gym.live.offsets import STATION
 from asrs_gym.live.rules import BACK, FRONT, NONE
 from asrs_gym.live.view import View
 
-_U = np.uint64
-_PER_STEP = np.float32(1 / (STEPS * COMPARED))
-_PLACES = 1 << MAX_WINDOW.bit_length()  # room for a place in the window, in the lowest bits
+_U = np.uint64  # an unsigned index spares numba's test for a negative one
+_PER_KEY = np.float32(1 / (STEPS * COMPARED))  # from the scale of keys to a share of the unit
+_PLACES = 1 << MAX_WINDOW.bit_length()  # more than any window has
+_NO_PARTNER = 2**62
 
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)
@@ -66,7 +69,7 @@ def write_candidates(
     _describe_sources(view, zones, scratch)
     for retrieval in range(min(status.shown_retrievals, ALONE)):
         row = observation[_offer(mask, commands, FIRST_RETRIEVAL + retrieval, NONE, retrieval) :]
-        _write_source(zones, scratch, row, 0, retrieval)
+        _write_source(zones, scratch, row, STATION, retrieval)
     if status.can_store:
         weigh_lanes(view, zones, scratch, turn)
         _offer_cells(view, zones, scratch, turn, observation, mask, commands)
@@ -75,24 +78,29 @@ def write_candidates(
 @inner
 def _describe_sources(view: View, zones: Zones, scratch: Scratch) -> None:
     """Fill in the scratch's `sources` and `sites`."""
-    status, table, grace, passed = view.status[0], scratch.skus, len(view.window), 1.0
+    status, skus, grace = view.status[0], scratch.skus, len(view.window)
+    least_slack = 1.0  # of the retrievals so far
     for retrieval in range(status.shown_retrievals):
         request, row = view.window[retrieval], scratch.sources[retrieval]
         lane = _U(request.lane)
         back, front = view.loads[lane, BACK], view.loads[lane, FRONT]
         scratch.sites[retrieval + 1] = zones.site[lane]
         row[C.fetches], row[C.source_energy] = 1, zones.energy[lane]
-        slack = squash_cycles((request.due - status.time) / zones.typical_seconds - retrieval)
-        row[C.slack], row[C.passes], passed = slack, passed, min(passed, slack)
+        cycles_left = (request.due - status.time) / zones.typical_seconds
+        slack = squash_cycles(cycles_left - retrieval)
+        row[C.slack], row[C.passes] = slack, least_slack
+        least_slack = min(least_slack, slack)
         row[C.blocked], row[C.blocker_leaves] = request.blocked, 0
         if request.blocked:
-            ahead = max(front.turn + 1 - table[WANTED, front.sku], 1.0) * (front.due == np.inf)
-            row[C.blocker_leaves] = ratio(grace, ahead * table[GAP, front.sku])
+            not_asked_for = front.due == np.inf
+            blocker_turn = max(front.turn + 1 - skus[WANTED, front.sku], 1.0) * not_asked_for
+            row[C.blocker_leaves] = ratio(grace, blocker_turn * skus[GAP, front.sku])
         row[C.unblocks] = (front.pallet == request.pallet) & (back.due < np.inf)
         row[C.source_room] = scratch.room[0, zones.zone[lane]]
         row[C.fits_next] = row[C.fits_later] = 0
         for k in range(1, status.shown_storages if status.can_store else 0):
             feature = _U(C.fits_next if k == 1 else C.fits_later)
+            # The fit is a half where the lane's rank is a tenth off the storage's.
             off = np.float32(10) * (zones.rank[lane] - scratch.storage_zones[k])
             row[feature] = max(row[feature], ratio(ONE, off * off))
 
@@ -108,37 +116,53 @@ def _offer_cells(
     commands: Any,
 ) -> None:
     """Offer each cell's best lanes: alone, with the most urgent retrieval, and the two nearest."""
-    status, best = view.status[0], scratch.best
-    shown, fifo, now = status.shown_retrievals, status.fifo, status.time
+    status, best_keys = view.status[0], scratch.best  # for the station, then for each retrieval
+    shown, fifo = status.shown_retrievals, status.fifo
     stay = np.float32(turn) * scratch.skus[GAP, view.conveyor[0].sku]
-    first = np.float32(turn), stay, np.float32(status.pallets + 1), now
-    avoidable = np.int64(zones.relocation * STEPS) * COMPARED
+    storage = np.float32(turn), stay, np.float32(status.pallets + 1), status.time
+    relocation_key = np.int64(zones.relocation * STEPS) * COMPARED
     for cell in range(CELLS):
         if not scratch.open_count[cell]:
             continue
         find_best_lanes(zones, scratch, cell, shown + 1)
-        at = _U(scratch.starts[cell]) + _U(best[0]) % _U(COMPARED)
+        start = _U(scratch.starts[cell])
+
+        # The storage alone, after which the crane returns to the I/O station.
+        at = start + _place_in_cell(best_keys[0])
         lane = scratch.compared[LANE, at]
         row = observation[_offer(mask, commands, FIRST_STORAGE + cell, np.int64(lane), NONE) :]
-        _write_lane(view, zones, scratch, row, cell, at, first)
-        row[C.between] = zones.between[_U(len(zones.between) // 2 + zones.site[lane])] * _PER_STEP
+        _write_lane(view, zones, scratch, row, cell, at, storage)
+        way_home = move_index(zones.between, STATION, zones.site[lane])  # the same both ways
+        row[C.between] = zones.between[_U(way_home)] * _PER_KEY
 
-        nearest = second = 2**62
+        # The two nearest retrievals after the most urgent. Each is ranked by one whole number,
+        # whose remainder by _PLACES is its place in the window.
+        nearest = second = _NO_PARTNER
         for other in range(1, shown):
             # Patience spares a relocation where the blocking load has a task of its own.
-            spared = scratch.sources[_U(other), C.blocker_leaves] == 1
-            key = (np.int64(best[_U(other + 1)]) + avoidable * spared) * _PLACES + other
-            nearest, second = min(nearest, key), min(second, max(nearest, key))
+            better_later = scratch.sources[_U(other), C.blocker_leaves] == 1
+            distance = np.int64(best_keys[_U(other + 1)]) + relocation_key * better_later
+            ranked = distance * _PLACES + other
+            nearest, second = min(nearest, ranked), min(second, max(nearest, ranked))
         partners = 0, nearest % _PLACES, second % _PLACES
+
+        # A dual command with each of the three, from the lane that is best for it.
         for partner in range(min(shown, PARTNERS)):
             retrieval = partners[partner]
-            at = _U(scratch.starts[cell]) + _U(best[_U(retrieval + 1)]) % _U(COMPARED)
+            at = start + _place_in_cell(best_keys[_U(retrieval + 1)])
             lane, action = scratch.compared[LANE, at], cell * PARTNERS + partner
             row = observation[_offer(mask, commands, action, np.int64(lane), retrieval) :]
-            _write_lane(view, zones, scratch, row, cell, at, first)
+            _write_lane(view, zones, scratch, row, cell, at, storage)
             _write_source(zones, scratch, row, zones.site[lane], retrieval)
+            # The storage would stand in front of the wanted pallet. Only under the loose rotation
+            # can it leave in that one's place.
             if lane == view.window[_U(retrieval)].lane and (fifo or not row[C.same_sku]):
                 row[C.blocked] = 1
+
+
+@inlined
+def _place_in_cell(key: Any) -> Any:
+    return _U(key) % _U(COMPARED)
 
 
 @inlined
@@ -150,9 +174,12 @@ def _offer(mask: Any, commands: Any, action: int, lane: Any, retrieval: int) -> 
 
 @inlined
 def _write_lane(
-    view: View, zones: Zones, scratch: Scratch, row: Any, cell: int, at: Any, first: Any
+    view: View, zones: Zones, scratch: Scratch, row: Any, cell: int, at: Any, storage: Any
 ) -> None:
-    """`at` is the lane's place among the compared ones."""
+    """Write a lane's features. `at` is its place among the compared lanes.
+
+    `storage` has the first storage's turn and stay, the pallets in the rack with it, and the time.
+    """
     lane, zone, behind = scratch.compared[LANE, at], _U(cell // KINDS), scratch.behind
     rank = zones.rank[lane]
     row[C.stores], row[C.lane_energy], row[C.lane_rank] = 1, zones.energy[lane], rank
@@ -162,7 +189,7 @@ def _write_lane(
     if cell % KINDS == EMPTY:
         row[C.empty_lane] = 1
         return
-    turn, stay, pallets, now = first
+    turn, stay, pallets, now = storage
     left, other_turn = behind[LEFT, at], max(behind[TURN, at], ZERO)
     row[C.same_sku] = behind[SAME, at] / max(turn - other_turn, ONE)
     row[C.block_chance], row[C.lead] = behind[CHANCE, at], ratio(stay, left)
@@ -172,8 +199,9 @@ def _write_lane(
 
 
 @inlined
-def _write_source(zones: Zones, scratch: Scratch, row: Any, from_site: int, retrieval: int) -> None:
-    offset = len(zones.between) // 2 + scratch.sites[_U(retrieval + 1)] - from_site
-    row[C.between] = zones.between[_U(offset)] * _PER_STEP
+def _write_source(zones: Zones, scratch: Scratch, row: Any, origin: Any, retrieval: int) -> None:
+    """Write a retrieval's features, for a crane that comes to it from the site `origin`."""
+    move = move_index(zones.between, origin, scratch.sites[_U(retrieval + 1)])
+    row[C.between] = zones.between[_U(move)] * _PER_KEY
     for feature in range(C.fetches, CANDIDATE_SIZE):
         row[feature] = scratch.sources[_U(retrieval), feature]

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from asrs_gym.envs.live.v1.features import S
-from asrs_gym.envs.live.v1.scales import HALF, ONE, ZERO, inlined, ratio, squash_cycles
+from asrs_gym.envs.live.v1.scales import HALF, ONE, ZERO, ratio, squash_cycles
 from asrs_gym.envs.live.v1.zones import GAP, STOCK, TURNOVER, WANTED, Scratch, Zones
 from asrs_gym.jit import kernel
 from asrs_gym.live.counts import counts_of, total_counts
 from asrs_gym.live.engine.layout import inner
+from asrs_gym.live.inlined import inlined
 from asrs_gym.live.rules import CONVEYOR_SHOWN
 from asrs_gym.live.view import View
 
@@ -71,10 +72,11 @@ def _estimate_demand(view: View, scratch: Scratch) -> tuple[float, float]:
     count, table, squares = view.status[0].skus, scratch.skus, 0
     per_retrieval = 1 / (total_counts(view).medium + 0.5 * count)
     for sku in range(count):
-        own = view.skus[sku]
+        record = view.skus[sku]
+        # For now this is the counted share. `_blend` turns it into the gap.
         table[GAP, sku] = (counts_of(view, sku).medium + 0.5) * per_retrieval
-        table[STOCK, sku], table[WANTED, sku] = own.stock, own.wanted
-        squares += own.stock * (own.stock + 1)
+        table[STOCK, sku], table[WANTED, sku] = record.stock, record.wanted
+        squares += record.stock * (record.stock + 1)
     total = squares + 0.25 * count  # of (stock + 0.5) ** 2
     rows = table[GAP, :count], table[STOCK, :count], table[TURNOVER, :count]
     return total, min(_blend(*rows, np.float32(1 / total)) / 2, 1.0)
@@ -128,16 +130,19 @@ def _faster(turnovers: Any, stocks: Any, stay: Any) -> float:
 def _write_past(view: View, scratch: Scratch, turn: float, squares: float, out: Any) -> None:
     """Most of these are 0.5 while demand is steady. The small counts keep them from jumping."""
     status, sku = view.status[0], view.conveyor[0].sku
-    own, total, pallets = counts_of(view, sku), total_counts(view), status.pallets + 1.0
-    share, stock = (own.long + 1) / (total.long + 1), view.skus[sku].stock + 0.5
+    past, total, pallets = counts_of(view, sku), total_counts(view), status.pallets + 1.0
+    share = (past.long + 1) / (total.long + 1)  # of the retrievals, in the long run
+    stock = view.skus[sku].stock + 0.5
+    usual_stock = past.occupancy / (total.medium + 1)
+    retrievals_by_law = stock * stock / squares * total.medium
     # By Little's law, the mean stay is the stock.
     out[S.stay], out[S.turn] = ratio(turn * scratch.skus[GAP, sku], pallets), ratio(turn, 30)
-    out[S.past_stay] = ratio(own.occupancy + pallets, (own.medium + 1) * pallets)
-    out[S.in_stock] = ratio(own.in_stock + 100, total.long + 100)
-    out[S.surplus] = ratio(own.long_inflow + 5, share * total.long_inflow + 5)
-    out[S.inflow] = ratio(own.inflow + 3, share * total.inflow + 3)
-    out[S.recent_trend] = ratio(own.recent + 3, share * total.recent + 3)
-    out[S.medium_trend] = ratio(own.medium + 3, share * total.medium + 3)
-    out[S.stock_trend] = ratio(turn + 2, own.occupancy / (total.medium + 1) + 3)
+    out[S.past_stay] = ratio(past.occupancy + pallets, (past.medium + 1) * pallets)
+    out[S.in_stock] = ratio(past.in_stock + 100, total.long + 100)
+    out[S.surplus] = ratio(past.long_inflow + 5, share * total.long_inflow + 5)
+    out[S.inflow] = ratio(past.inflow + 3, share * total.inflow + 3)
+    out[S.recent_trend] = ratio(past.recent + 3, share * total.recent + 3)
+    out[S.medium_trend] = ratio(past.medium + 3, share * total.medium + 3)
+    out[S.stock_trend] = ratio(turn + 2, usual_stock + 3)
     out[S.stock_share] = ratio(stock, squares / pallets)
-    out[S.demand] = ratio(own.medium + 3, stock * stock / squares * total.medium + 3)
+    out[S.demand] = ratio(past.medium + 3, retrievals_by_law + 3)
