@@ -59,9 +59,10 @@ class SB3VecEnv(VecEnv):
         if ended.any():
             if self.envs.metadata["autoreset_mode"] is AutoresetMode.SAME_STEP:
                 for e in np.flatnonzero(ended):
-                    self.reset_infos[e] = {"action_mask": infos[e].pop("action_mask")}
-                    infos[e]["terminal_observation"] = infos[e].pop("final_obs")
-                    infos[e] |= infos[e].pop("final_info")
+                    final = infos[e].pop("final_info")
+                    started = infos[e].keys() & (final.keys() | self.reset_infos[e].keys())
+                    self.reset_infos[e] = {key: infos[e].pop(key) for key in started}
+                    infos[e] |= final | {"terminal_observation": infos[e].pop("final_obs")}
             else:
                 for e in np.flatnonzero(ended):
                     infos[e]["terminal_observation"] = _row(observations, e)

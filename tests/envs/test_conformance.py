@@ -66,6 +66,26 @@ def test_observations_and_masks_fit_their_spaces(make):
     assert observation in env.observation_space
 
 
+def test_minaris_reset_option_changes_nothing(make):
+    given = {"minari_autoseed": False}
+    assert data_equivalence(make().reset(seed=1, options=given), make().reset(seed=1), exact=True)
+    assert given == {"minari_autoseed": False}
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_no_two_environments_share_their_metadata(name):
+    """Before Gymnasium 1.4, `SyncVectorEnv` writes its mode into that of its first environment."""
+    first, second = Case(name).make(), Case(name).make()
+    first.metadata["autoreset_mode"] = "SameStep"
+    first.metadata["render_modes"].append("film")
+    for metadata in (second.metadata, type(second.unwrapped).metadata):
+        assert "autoreset_mode" not in metadata and "film" not in metadata["render_modes"]
+    modes = list(gym.vector.AutoresetMode)
+    for make_vec in (Case(name).make_sync, Case(name).make_vec):
+        made = [make_vec(1, mode) for mode in modes]
+        assert [envs.metadata["autoreset_mode"] for envs in made] == modes
+
+
 def test_what_was_returned_never_changes(make):
     env = make()
     kept = [env.reset(seed=0), (env.action_masks(),), env.step(0)]

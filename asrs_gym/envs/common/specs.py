@@ -1,14 +1,16 @@
-"""Environment specs that survive JSON with a warehouse, an instance or a demand in them."""
+"""Specs that survive JSON with our objects in them, and the decorator `portable`."""
 
-from collections.abc import Callable
-from copy import copy
+from collections.abc import Callable, Mapping
+from copy import copy, deepcopy
 from dataclasses import fields, replace
 from functools import wraps
 from typing import Any, TypeVar
 
+from gymnasium import Env, Wrapper
 from gymnasium.envs.registration import EnvSpec, registry
 
 Class = TypeVar("Class", bound=type)
+_MINARI_OPTION = "minari_autoseed"
 
 
 class PortableSpec(EnvSpec):
@@ -28,9 +30,16 @@ class PortableSpec(EnvSpec):
 
 
 def portable(cls: Class) -> Class:
-    """Decorate an environment or a wrapper, so that it can be rebuilt from its spec's JSON."""
+    """Decorate an environment or a wrapper, so that other libraries can carry it around.
+
+    It can then be rebuilt from its spec's JSON. A single environment also gets a `metadata` of its
+    own, and its `reset` passes over the option that Minari's `DataCollector` hands down.
+    """
     if "__init__" in vars(cls):
         cls.__init__ = _reading_data(vars(cls)["__init__"])  # type: ignore[misc]
+    if issubclass(cls, Env) and not issubclass(cls, Wrapper):
+        cls.__init__ = _copying_metadata(cls.__init__)  # type: ignore[method-assign]
+        cls.reset = _without_minari_option(cls.reset)  # type: ignore[method-assign]
     if getattr(cls, "spec", None) is None:  # a wrapper has a property, which copies the inner spec
         cls.spec = property(_get_spec, _set_spec)  # type: ignore[attr-defined]
     return cls
@@ -53,6 +62,27 @@ def _reading_data(init: Callable[..., None]) -> Callable[..., None]:
         init(self, *args, **kwargs)
 
     return read_and_init
+
+
+def _copying_metadata(init: Callable[..., None]) -> Callable[..., None]:
+    """Before Gymnasium 1.4, a vector environment writes its autoreset mode into this dictionary."""
+
+    @wraps(init)
+    def copy_and_init(self: Any, *args: Any, **kwargs: Any) -> None:
+        vars(self).setdefault("metadata", deepcopy(self.metadata))
+        init(self, *args, **kwargs)
+
+    return copy_and_init
+
+
+def _without_minari_option(reset: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(reset)
+    def filter_and_reset(self: Any, *, seed: int | None = None, options: Any = None) -> Any:
+        if isinstance(options, Mapping) and _MINARI_OPTION in options:
+            options = {key: value for key, value in options.items() if key != _MINARI_OPTION}
+        return reset(self, seed=seed, options=options)
+
+    return filter_and_reset
 
 
 def _get_spec(env: Any) -> Any:

@@ -30,7 +30,8 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
 
     This class does the seeding, the autoreset modes, partial resets, the time limit and the infos.
     A subclass holds the episodes' state, and writes `_restart`, `_advance`, `_observe` and
-    `_masks`; to take reset options, it also writes `_read_options`.
+    `_masks`; to take reset options, it also writes `_read_options`. It sets `start_info` to what
+    the single environment's `reset` reports beside the mask.
 
     Each hook gets `episodes`: ascending indices, at least one. Its other arguments and its results
     have one row for each of those. Nearly always they are all episodes, which
@@ -51,6 +52,8 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
 
     #: Methods whose first argument is an episode's index. `call` and `get_attr` ask each episode.
     episode_methods: ClassVar[tuple[str, ...]] = ()
+    #: Each key of a step's info but the mask, with 0.0 or False: the info of an episode's start.
+    start_info: ClassVar[Mapping[str, Any]] = {}
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -154,8 +157,8 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
         self._seed(episodes, seeds)
         self._begin(episodes, read)
         self._has_reset = True
-        masks = spread({"action_mask": self._masks(episodes)}, chosen)
-        return self._observe(self._all), marked(masks, chosen)
+        values = self._start_values(len(episodes)) | {"action_mask": self._masks(episodes)}
+        return self._observe(self._all), marked(spread(values, chosen), chosen)
 
     def step(self, actions: Any) -> Step:
         """Step every episode. Under NextStep, one that has ended restarts, whatever its action.
@@ -195,6 +198,11 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
         """When an episode that has ended starts anew."""
         mode: AutoresetMode = self.metadata["autoreset_mode"]
         return mode
+
+    @property
+    def running(self) -> Bools:
+        """The episodes that the next step advances. The others have ended and wait to restart."""
+        return self._all_true.copy() if self._ended is None else ~self._ended
 
     @property  # type: ignore[override]
     def np_random(self) -> tuple[np.random.Generator, ...]:
@@ -291,6 +299,9 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
             if not self._ended.any():
                 self._ended = None
 
+    def _start_values(self, count: int) -> Info:
+        return {key: np.zeros(count, type(zero)) for key, zero in self.start_info.items()}
+
     def _run(self, episodes: Ints, actions: Ints) -> tuple[Floats, Bools, Bools, Info]:
         rewards, terminated, values = self._advance(episodes, actions)
         count_repairs(np.count_nonzero(values["repaired"]), len(episodes))
@@ -321,7 +332,7 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
         self._begin(self._all[ended])
         if (ended := terminated | truncated).any():
             self._ended = ended
-        info |= marked({"action_mask": self._masks(self._all)}, self._all_true)
+        info = self._with_starts(info, self._masks(self._all))
         return self._observe(self._all), rewards, terminated, truncated, info
 
     def _restart_at_once(
@@ -341,4 +352,10 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
             going = ~ended
             info = marked(spread({key: values[key][going] for key in values}, going), going)
         info |= marked({"final_obs": final, "final_info": marked(last, ended)}, ended)
-        return observations, info | marked({"action_mask": masks}, self._all_true)
+        return observations, self._with_starts(info, masks)
+
+    def _with_starts(self, info: Info, masks: Mask) -> Info:
+        """Complete the info of the episodes that stepped with that of those which restarted."""
+        zeros = self._start_values(self.num_envs)
+        values = {key: info.get(key, column) for key, column in zeros.items()}
+        return info | marked(values | {"action_mask": masks}, self._all_true)

@@ -15,6 +15,9 @@ from asrs_gym.envs.common.specs import portable
 from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.pictures.screen import RENDER_FPS, RENDER_MODES, Screen
 
+#: With the mask, the info of `reset`. Recorders such as Minari's need the keys of a step there.
+START_INFO = {"time": 0.0, "cost": 0.0, "repaired": False}
+
 
 @portable
 class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
@@ -89,7 +92,7 @@ class DoubleDeepASRSEnv(gym.Env[Observation, Any]):
         self._mask.fill(1)
         if self.render_mode == "human":
             self.render()
-        return self._episode.features.copy(), {"action_mask": self._mask.flatten()}
+        return self._episode.features.copy(), START_INFO | {"action_mask": self._mask.flatten()}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         episode = self._started()

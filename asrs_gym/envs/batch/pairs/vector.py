@@ -10,6 +10,7 @@ from asrs_gym.arrays import Bools, Floats, Ints, Mask, Observation
 from asrs_gym.batch.instance import Instance
 from asrs_gym.envs.batch.pairs.masks import pair_masks
 from asrs_gym.envs.batch.pairs.rules import Episodes, MixedEpisodes, batch_spaces
+from asrs_gym.envs.batch.pairs.single import START_INFO
 from asrs_gym.envs.batch.source import Source, make_source, reward_unit
 from asrs_gym.envs.common.infos import Info
 from asrs_gym.envs.common.vector import NativeVectorEnv
@@ -24,6 +25,7 @@ class DoubleDeepASRSVectorEnv(NativeVectorEnv):
     """
 
     episode_methods = ("instance",)
+    start_info = START_INFO
     #: Where the next step writes the cost of each episode's travel-between, if a wrapper asks.
     travel_between: Floats | None = None
     _episodes: Episodes
