@@ -6,8 +6,12 @@ moment, in case the next batch follows.
 """
 
 import threading
+import weakref
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,11 +38,33 @@ class Shift(NamedTuple):
     batch: int
 
 
+_Orders = SimpleQueue[tuple[Future[bool], Callable[[], bool]] | None]  # None ends one helper
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, by its affinity and its container's quota."""
+    try:
+        from joblib import cpu_count
+    except RuntimeError:  # joblib cannot be loaded once the main thread has ended
+        return 1
+    return int(cpu_count())
+
+
 class Crew:
-    """The helpers of one caller. They do not survive a copy or a fork."""
+    """The helpers of one caller. They do not survive a copy or a fork.
+
+    They are plain threads, since a `ThreadPoolExecutor` refuses work after the main thread's end.
+    """
 
     def __init__(self, threads: int) -> None:
-        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+        self._orders: _Orders = SimpleQueue()
+        self._helpers: list[threading.Thread] = []
+        with suppress(RuntimeError):  # where no more threads may start, the caller does the rest
+            for _ in range(1, threads):
+                helper = threading.Thread(target=_help, args=[self._orders], daemon=True)
+                helper.start()
+                self._helpers.append(helper)
+        self._dismiss = weakref.finalize(self, _dismiss, self._orders, len(self._helpers))
         self._begun = np.zeros(1, np.int64)
 
     def shift(self, jobs: int) -> Shift:
@@ -46,19 +72,34 @@ class Crew:
 
     def run(self, work: Callable[..., bool], jobs: int, threads: int, *arguments: Any) -> None:
         """`work(shift, *arguments)` is a kernel that calls `next_job`, and returns `end_shift`."""
-        shift, helpers = self.shift(jobs), []
-        if self._pool is not None:
-            helpers = [
-                self._pool.submit(work, Shift(thread, *shift[1:]), *arguments)
-                for thread in range(1, threads)
-            ]
+        shift = self.shift(jobs)
+        parts: list[Future[bool]] = []
+        for thread in range(1, min(threads, len(self._helpers) + 1)):
+            parts.append(part := Future())
+            self._orders.put((part, partial(work, Shift(thread, *shift[1:]), *arguments)))
         if not work(shift, *arguments):
-            for helper in helpers:
-                helper.result()
+            for part in parts:
+                if not part.cancel():
+                    part.result()
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown()
+        self._dismiss()
+        while self._helpers:
+            self._helpers.pop().join()
+
+
+def _help(orders: _Orders) -> None:
+    for part, work in iter(orders.get, None):
+        if part.set_running_or_notify_cancel():
+            try:
+                part.set_result(work())
+            except Exception as error:
+                part.set_exception(error)
+
+
+def _dismiss(orders: _Orders, helpers: int) -> None:
+    for _ in range(helpers):
+        orders.put(None)
 
 
 @kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)

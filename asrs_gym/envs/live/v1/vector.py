@@ -1,6 +1,5 @@
 """`DoubleDeepASRSLive-v1` behind `gym.make_vec`: one compiled loop steps all episodes."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from asrs_gym.envs.common.infos import Info
 from asrs_gym.envs.common.vector import NativeVectorEnv
 from asrs_gym.envs.live.runs import Start, benchmark_scenario, read_start
 from asrs_gym.envs.live.v1.episodes import Episodes, candidate_spaces, checked_price
+from asrs_gym.jit.crew import usable_cores
 from asrs_gym.live.aisle import Aisle
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.generator import DemandGenerator
@@ -32,7 +32,7 @@ class DoubleDeepASRSLiveV1VectorEnv(NativeVectorEnv):
         scenario: As for the single environment, like `demand`, `warehouse`, `window`,
             `due_seconds`, `lateness_price` and `strict`.
         threads: The most threads to use, which never changes a result. The default is one for each
-            core, and each takes at least 16 episodes.
+            core that the process may use, and each takes at least 16 episodes.
         autoreset_mode: "NextStep", "SameStep" or "Disabled".
         max_episode_steps: Truncate an episode after so many steps.
         render_mode: Must be None.
@@ -70,7 +70,7 @@ class DoubleDeepASRSLiveV1VectorEnv(NativeVectorEnv):
             render_mode=render_mode,
             episode_bytes=size + _BYTES_BESIDE,
         )
-        threads = os.cpu_count() or 1 if threads is None else threads
+        threads = usable_cores() if threads is None else threads
         check_whole("threads", threads, 1, 1024)
         self.warehouse, self.reward_unit = self.lanes.warehouse, self.lanes.typical_cost
         self.lateness_price, self.strict = checked_price(lateness_price), strict
