@@ -2,6 +2,7 @@
 
 MAX_FILE_BYTES = 100_000_000
 MAX_FILE_ROWS = 2_000_000
+MAX_FILE_COLUMNS = 16_384  # as in a spreadsheet
 MAX_SHEET_CELLS = 30_000_000  # rows x columns, with the empty cells between
 MAX_REQUESTS_PER_SIDE = 5_000  # for one crane
 MAX_ENV_REQUESTS = 1_000
