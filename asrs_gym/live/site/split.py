@@ -70,9 +70,6 @@ def split_scenario(scenario: Scenario, growth: float = 1.0, rotation: str | None
     return Site(whole, cranes, idle, growth, replay, findings)
 
 
-site_of = split_scenario  # until studies/live has taken up the new name
-
-
 def split_log(log: Demand, warehouse: Warehouse | None = None) -> dict[int, Demand]:
     """Share a site's log out among its aisles, as `simulate` does.
 

@@ -17,7 +17,7 @@ from asrs_gym.live.generator import DemandGenerator
 from asrs_gym.live.outcome import Outcome
 from asrs_gym.live.policy import Policy, PolicyLike, as_policy, uses_hindsight
 from asrs_gym.live.scenario import SCENARIOS, WARM_UP, Scenario, as_scenario
-from asrs_gym.live.site.split import Site, site_of
+from asrs_gym.live.site.split import Site, split_scenario
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
 from asrs_gym.studies.core.arguments import check_against, check_run_count, seed_range
 from asrs_gym.studies.core.digests import digest_scenario
@@ -113,7 +113,7 @@ def simulate(
     )
     # A scenario has chosen its rotation, where a log's bins may still change the default.
     sites = {
-        name: site_of(own, growth, rotation if scenario is None else own.rules.rotation)
+        name: split_scenario(own, growth, rotation if scenario is None else own.rules.rotation)
         for name, own in scenarios.items()
     }
     only_logs = all(isinstance(own.demand, Demand) for own in scenarios.values())
