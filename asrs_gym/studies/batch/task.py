@@ -1,6 +1,7 @@
 """One cell of a batch study's grid, as it is sent to a worker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,17 @@ class SolverTask:
     stop: Stop
     optimum: float  # costs for the figures; the solver never sees them
     fcfs: float
+
+    @property
+    def method(self) -> Solver:
+        return self.solver
+
+    @property
+    def method_name(self) -> str:
+        return self.solver_name
+
+    def with_method(self, method: Any) -> "SolverTask":
+        return replace(self, solver=method)
 
     def failed(self, error: BaseException) -> Run:
         names = self.solver_name, self.instance.name, self.instance.n
