@@ -66,6 +66,18 @@ def test_observations_and_masks_fit_their_spaces(make):
     assert observation in env.observation_space
 
 
+def test_reset_reports_the_keys_of_a_step_with_nothing_spent(make):
+    def layout(info):
+        return {key: (np.asarray(value).dtype, np.shape(value)) for key, value in info.items()}
+
+    env = make()
+    _, first = env.reset(seed=0)
+    assert all(layout(step[-1]) == layout(first) for step in finish(env))
+    assert not any(value for key, value in first.items() if key != "action_mask")
+    first.clear()
+    assert "repaired" in env.reset()[1]
+
+
 def test_minaris_reset_option_changes_nothing(make):
     given = {"minari_autoseed": False}
     assert data_equivalence(make().reset(seed=1, options=given), make().reset(seed=1), exact=True)

@@ -18,6 +18,8 @@ from asrs_gym.pictures.screen import Screen
 
 # From the scenario, the episode's generator, and whether to keep the cycles.
 Start = Callable[[Scenario, np.random.Generator, bool], Simulator]
+#: With the mask, the info of `reset`. Recorders such as Minari's need the keys of a step there.
+START_INFO = {"time": 0.0, "energy": 0.0, "late_hours": 0.0, "relocated": False, "repaired": False}
 
 
 def benchmark_scenario(

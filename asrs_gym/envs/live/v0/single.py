@@ -10,7 +10,7 @@ from asrs_gym.arrays import Bools, Observation
 from asrs_gym.checks import check_number
 from asrs_gym.envs.common.actions import action_index, count_repairs
 from asrs_gym.envs.common.specs import portable
-from asrs_gym.envs.live.runs import handed_over, render_run
+from asrs_gym.envs.live.runs import START_INFO, handed_over, render_run
 from asrs_gym.envs.live.v0.observation import LANE_FEATURES, queue_size
 from asrs_gym.envs.live.v0.senses import sense
 from asrs_gym.errors import InputError
@@ -116,7 +116,7 @@ class DoubleDeepASRSLiveEnv(gym.Env[Observation, Any]):
             demand = demand.draw(self.np_random, self.warehouse)
         rules = Rules(rotation="loose", window=self.window, due_seconds=self.due_seconds)
         self._simulator = given or Simulator(self.lanes, demand, self.np_random, rules)
-        return self._observe(), {"action_mask": self._mask.flatten()}
+        return self._observe(), START_INFO | {"action_mask": self._mask.flatten()}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         simulator = self._started()

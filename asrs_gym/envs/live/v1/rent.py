@@ -96,11 +96,11 @@ class VectorRentReward(MaskedVectorWrapper):
         return result
 
     def step(self, actions: Any) -> Step:
+        stepped = self._base.running
         observations, _, terminated, truncated, info = self.env.step(actions)
-        late_hours, stepped = np.zeros(self.num_envs), np.zeros(self.num_envs, np.bool_)
-        for part in (info, info.get("final_info", {})):  # SameStep moves an episode's last info
-            if "late_hours" in part:
-                late_hours, stepped = late_hours + part["late_hours"], stepped | part["_late_hours"]
+        late_hours = info["late_hours"]
+        if "final_info" in info:  # SameStep moves an episode's last info
+            late_hours = late_hours + info["final_info"]["late_hours"]
         price = self._base.lateness_price
         rewards = self._ledger.settle(np.asarray(actions), late_hours, stepped, price)
         return observations, rewards, terminated, truncated, info

@@ -9,7 +9,7 @@ from gymnasium.error import ResetNeeded
 from asrs_gym.arrays import Bools, Observation
 from asrs_gym.envs.common.actions import action_index, count_repairs
 from asrs_gym.envs.common.specs import portable
-from asrs_gym.envs.live.runs import benchmark_scenario, read_start, render_run
+from asrs_gym.envs.live.runs import START_INFO, benchmark_scenario, read_start, render_run
 from asrs_gym.envs.live.v1.episodes import Episodes, candidate_spaces, checked_price
 from asrs_gym.envs.live.v1.features import ACTIONS
 from asrs_gym.envs.live.v1.offer import offer
@@ -106,7 +106,7 @@ class DoubleDeepASRSLiveV1Env(gym.Env[Observation, Any]):
         super().reset(seed=seed)
         self.episodes.restart(0, start, self.np_random)
         self._ended = False
-        return self._shown(self.episodes.observe(_ONLY), {})
+        return self._shown(self.episodes.observe(_ONLY), START_INFO)
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if not self.episodes.simulators:

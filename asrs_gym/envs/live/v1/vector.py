@@ -9,7 +9,7 @@ from asrs_gym.arrays import Bools, Floats, Ints, Mask, Observation
 from asrs_gym.checks import check_whole
 from asrs_gym.envs.common.infos import Info
 from asrs_gym.envs.common.vector import NativeVectorEnv
-from asrs_gym.envs.live.runs import Start, benchmark_scenario, read_start
+from asrs_gym.envs.live.runs import START_INFO, Start, benchmark_scenario, read_start
 from asrs_gym.envs.live.v1.episodes import Episodes, candidate_spaces, checked_price
 from asrs_gym.jit.crew import usable_cores
 from asrs_gym.live.aisle import Aisle
@@ -42,6 +42,7 @@ class DoubleDeepASRSLiveV1VectorEnv(NativeVectorEnv):
     """
 
     episode_methods = ("aisle",)
+    start_info = START_INFO
 
     def __init__(
         self,
