@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered by name: arguments, flags, JSON keys and the columns of its files."""
+"""What a release offered by name: arguments, flags, JSON keys and the columns of its files."""
 
 import contextlib
 import inspect
@@ -7,26 +7,10 @@ import json
 import re
 from importlib import import_module
 
-from release.behaviour import FOLDER
-
 from asrs_gym.cli import main
 
-PACKAGES = ("asrs_gym", "asrs_baselines", "asrs_baselines.live", "asrs_agents")
-ENVIRONMENTS = (
-    "asrs_gym.envs.batch.pairs.single:DoubleDeepASRSEnv",
-    "asrs_gym.envs.batch.pairs.vector:DoubleDeepASRSVectorEnv",
-    "asrs_gym.envs.live.v0.single:DoubleDeepASRSLiveEnv",
-)
-COMMANDS = ("compare", "reproduce", "simulate", "solve", "train")
-WAREHOUSE = ("--warehouse", FOLDER / "warehouse.toml")
-LOG = FOLDER / "log.csv", "--stock", FOLDER / "stock.csv"
-# Command lines, without the value of their `--out`.
-OUTPUTS = {
-    "solve": (["solve", FOLDER / "requests.csv"], "schedule.csv"),
-    "compare": (["compare", "--n", 4, "--instances", 2, "--solvers", "fcfs,greedy"], "study"),
-    "simulate": (["simulate", *LOG, *WAREHOUSE, "--policies", "nearest"], "cycles.csv"),
-    "train": (["train", "--algo", "ppo", "--n", 3, "--steps", 0, "--threads", 1], "run"),
-}
+# What a study's rows hold that depends on the clock, is prose, or may become tighter.
+_NOT_PINNED = ("runtime", "measured", "bound_kwh", "gap")
 
 
 def asrs(*words):
@@ -48,11 +32,11 @@ def find(path):
 def arguments(function):
     """The positional arguments in order, all by name, and those that have no default."""
     parameters = inspect.signature(function).parameters.values()
-    named = [own for own in parameters if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
+    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     return {
-        "positional": [own.name for own in named if own.kind != own.KEYWORD_ONLY],
-        "named": [own.name for own in named if own.kind != own.POSITIONAL_ONLY],
-        "required": [own.name for own in named if own.default is own.empty],
+        "positional": [p.name for p in named if p.kind != p.KEYWORD_ONLY],
+        "named": [p.name for p in named if p.kind != p.POSITIONAL_ONLY],
+        "required": [p.name for p in named if p.default is p.empty],
     }
 
 
@@ -76,12 +60,23 @@ def keys(value, within=""):
     return {path for key, item in value.items() for path in keys(item, f"{within}.{key}")}
 
 
-def output(command, folder):
+def output(words, out, folder):
     """The JSON keys that a command prints, and the header of each CSV file that it writes."""
-    words, out = OUTPUTS[command]
-    printed = json.loads(asrs(*words, "--json", "--out", folder / out))
+    printed = json.loads(asrs(*words, folder / out, "--json"))
     headers = {
         path.name: path.read_text(encoding="utf-8-sig").splitlines()[0].split(",")
         for path in sorted(folder.rglob("*.csv"))
     }
     return {"keys": sorted(keys(printed)), "columns": headers}
+
+
+def study(words, folder):
+    """Run a study or resume it, and return its rows."""
+    option = "--study" if words[0] == "simulate" else "--out"
+    rows = json.loads(asrs(*words, option, folder, "--json"))
+    return [{key: row[key] for key in row if key not in _NOT_PINNED} for row in rows]
+
+
+def train(words, steps, folder):
+    options = "--steps", steps, "--threads", 1, "--out", folder, "--json"
+    return json.loads(asrs("train", *words, *options))

@@ -1,25 +1,14 @@
-"""Programs written against release 0.1.0 give the results that they gave there."""
+"""Programs written against a release give the results that they gave there."""
 
 import pytest
-from release import behaviour
-from release.pins import assert_kept, pins
+from release.pins import assert_kept, for_each
 
-# The log is generated demand, in which a few retrievals wait for their pallet.
-pytestmark = pytest.mark.filterwarnings("ignore:.*come before their pallet")
-
-
-@pytest.mark.parametrize("name", pins("episodes"))
-def test_seeded_episodes(name):
-    assert_kept(behaviour.EPISODES[name](), pins("episodes")[name])
+# The logs have retrievals that wait for their pallet, and bins that contradict the rack.
+pytestmark = pytest.mark.filterwarnings("ignore::asrs_gym.InputWarning")
 
 
-@pytest.mark.parametrize("solver", pins("solvers"))
-def test_solvers(solver):
-    # In single precision, another processor may turn a close choice.
-    rel = 2e-3 if solver in behaviour.AGENTS else 1e-8
-    assert_kept(behaviour.solutions(solver), pins("solvers")[solver], rel)
-
-
-@pytest.mark.parametrize("case", pins("energies"))
-def test_live_policies(case):
-    assert behaviour.ENERGIES[case]() == pytest.approx(pins("energies")[case], rel=0.015)
+@for_each(lambda release: [(g, name) for g in release.programs for name in release.pins(g)])
+def test_programs(release, name):
+    group, program = name
+    now, then = release.programs[group][program](), release.pins(group)[program]
+    assert_kept(now, then, release.tolerance(group, program))

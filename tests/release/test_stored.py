@@ -1,4 +1,4 @@
-"""What users stored with release 0.1.0 opens, and its folders resume."""
+"""What users stored with a release opens, and its folders resume."""
 
 import pickle
 import shutil
@@ -7,49 +7,60 @@ import zipfile
 import gymnasium as gym
 import pytest
 from gymnasium.envs.registration import EnvSpec
-from release import stored
-from release.behaviour import AGENTS, BATCH, FOLDER, episode
-from release.pins import assert_kept, pins
-from sb3_contrib import MaskablePPO
+from release import interface
+from release.first.behaviour import episode
+from release.pins import assert_kept, for_each
+
+import asrs_gym
 
 
-@pytest.mark.parametrize("name", pins("pickles"))
-def test_pickles(name):
-    with zipfile.ZipFile(FOLDER / "pickles.zip") as archive:
+def row_name(row):
+    return [row.get(key) for key in ("solver", "instance", "seed", "policy", "scenario")]
+
+
+@pytest.mark.filterwarnings("ignore::asrs_gym.InputWarning")  # about the rows of the logs
+@for_each(lambda release: release.pins("pickles"))
+def test_pickles(release, name):
+    with zipfile.ZipFile(release.folder / "pickles.zip") as archive:
         loaded = pickle.loads(archive.read(name))
-    # In so short a run, one tie that a policy breaks otherwise moves the energy by percents.
-    rel = 0.1 if name.startswith("policy") else 1e-5
-    assert_kept(stored.PICKLES[name][1](loaded), pins("pickles")[name], rel)
+    _, use = release.pickles[name]
+    assert_kept(use(loaded), release.pins("pickles")[name], release.tolerance("pickles", name))
 
 
-@pytest.mark.parametrize("name", stored.SPECS)
-def test_environment_specs(name):
-    spec = EnvSpec.from_json((FOLDER / f"spec-{name}.json").read_text())
-    assert_kept(episode(gym.make(spec), steps=3), pins("stored")["specs"][name])
+@for_each(lambda release: release.specs)
+def test_environment_specs(release, name):
+    spec = EnvSpec.from_json((release.folder / f"spec-{name}.json").read_text())
+    assert_kept(episode(gym.make(spec), steps=3), release.pins("stored")["specs"][name])
 
 
-def test_a_saved_model_plays_and_learns_on():
-    model = MaskablePPO.load(FOLDER / "pair-policy.zip", gym.make(BATCH, n_requests=4))
-    assert_kept(stored.model_costs(model), pins("stored")["model"])
+@for_each(lambda release: release.models)
+def test_a_saved_model_plays_and_learns_on(release, name):
+    from sb3_contrib import MaskablePPO
+
+    saved = release.models[name]
+    model = MaskablePPO.load(release.folder / saved.file, saved.env())
+    assert_kept(saved.use(model), release.pins("stored")[name])
     assert model.learn(64, reset_num_timesteps=False).num_timesteps == 256 + 64
 
 
-@pytest.mark.parametrize("name", stored.STUDIES)
-def test_an_interrupted_study_resumes(name, tmp_path):
-    folder = shutil.copytree(FOLDER / name, tmp_path / name)
+@for_each(lambda release: release.studies)
+def test_an_interrupted_study_opens_and_resumes(release, name, tmp_path):
+    folder = shutil.copytree(release.folder / name, tmp_path / name)
     finished = {path: path.read_bytes() for path in folder.glob("runs/*.json")}
-    rows = {(r["solver"], r["instance"], r["seed"]): r for r in stored.study(name, folder)}
-    assert len(finished) < len(pins("stored")[name])
-    for then in pins("stored")[name]:
-        now = rows[then["solver"], then["instance"], then["seed"]]
-        assert_kept(now, then, 2e-3 if then["solver"] in AGENTS else 1e-8)
+    assert len(asrs_gym.load_study(folder).runs) == len(finished)
+    rows = interface.study(release.studies[name], folder)
+    for then in release.pins("stored")[name]:
+        (now,) = (row for row in rows if row_name(row) == row_name(then))
+        assert_kept(now, then, release.tolerance("studies", then.get("solver", name)))
+    assert len(asrs_gym.load_study(folder).runs) > len(finished)
     assert all(path.read_bytes() == content for path, content in finished.items())
 
 
-@pytest.mark.parametrize("name", stored.RUNS)
-def test_a_training_run_resumes(name, tmp_path):
-    folder, then = shutil.copytree(FOLDER / name, tmp_path / name), pins("stored")[name]
-    record = stored.train(name, folder, then["steps"] + 1)
+@for_each(lambda release: release.runs)
+def test_a_training_run_resumes(release, name, tmp_path):
+    folder = shutil.copytree(release.folder / name, tmp_path / name)
+    (words, _), then = release.runs[name], release.pins("stored")[name]
+    record = interface.train(words, then["steps"] + 1, folder)
     assert record["steps"] > then["steps"]
     assert_kept(record["curve"][:-1], then["curve"])
     assert record["earlier_commands"][0]["until_steps"] == then["steps"]

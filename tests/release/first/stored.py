@@ -1,18 +1,26 @@
-"""What users stored with release 0.1.0, and what they do with it after loading it."""
-
-import json
+"""What users stored with the first release, and what they do with it after loading it."""
 
 import gymnasium as gym
 import numpy as np
-from release import behaviour
-from release.behaviour import BATCH, FOLDER, PHYSICAL, TINY, TINY_DEMAND, episode, sketch, totals
-from release.interface import LOG, WAREHOUSE, asrs
+from release.first import behaviour
+from release.first.behaviour import (
+    BATCH,
+    FOLDER,
+    PHYSICAL,
+    TINY,
+    TINY_DEMAND,
+    episode,
+    sketch,
+    totals,
+)
+from release.pins import Model
 
 import asrs_baselines
 import asrs_baselines.live
 import asrs_gym
 
-# Command lines, without their `--out`. Each study lacks every third run, as after an interruption.
+WAREHOUSE = ("--warehouse", FOLDER / "warehouse.toml")
+LOG = FOLDER / "log.csv", "--stock", FOLDER / "stock.csv"
 STUDIES = {
     "study-default": ["compare", "--iterations", 3],
     "study-warehouse": [
@@ -22,22 +30,11 @@ STUDIES = {
     "study-paper": ["reproduce", "--instances", 1, "--iterations", 1, "--jobs", 1],
     "study-file": ["compare", FOLDER / "requests.csv", "--solvers", "fcfs,dp,exact"],
 }
-# The options of `asrs train`, and the steps at which the run was stored.
 RUNS = {
     "run-attention": (["--algo", "attention", "--n", 6, *WAREHOUSE], 0),
     "run-sb3-a2c": (["--algo", "sb3-a2c", "--n", 3], 1),
     "run-learned": (["--algo", "learned", *WAREHOUSE, "--log", *LOG, "--until-day", 1], 1),
 }
-
-
-def study(name, folder):
-    rows = json.loads(asrs(*STUDIES[name], "--out", folder, "--json"))
-    return [{key: row[key] for key in ("solver", "instance", "seed", "cost")} for row in rows]
-
-
-def train(name, folder, steps):
-    words = "train", *RUNS[name][0], "--steps", steps, "--threads", 1, "--out", folder, "--json"
-    return json.loads(asrs(*words))
 
 
 def priced(warehouse):
@@ -145,6 +142,14 @@ for _name in ("RandomDP", "RandomSearch", "SingleDP"):
 for _name in ("ClosestOpen", "FCFSRandom", "Nearest", "ShortestLeg", "Tuned", "Turnover"):
     PICKLES[f"policy {_name}"] = getattr(asrs_baselines.live, _name), simulated
 PICKLES["policy Learned"] = lambda: asrs_gym.as_policy("learned"), simulated
+MODELS = {
+    "model": Model(
+        file="pair-policy.zip",
+        policy="PairPolicy",
+        env=lambda: asrs_gym.TravelBetweenReward(gym.make(BATCH, n_requests=4)),
+        use=model_costs,
+    )
+}
 SPECS = {
     "batch": lambda: gym.make(BATCH, n_requests=5, strict=False).spec,
     "live": lambda: gym.make(behaviour.LIVE, window=4, due_seconds=900).spec,

@@ -1,19 +1,19 @@
-"""Programs as users wrote them against release 0.1.0. Each returns plain values for JSON.
+"""Programs as users wrote them against the first release. Each returns plain values for JSON.
 
 record.py ran them in the release, and the tests run them again. They use public names only.
 """
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
+from release.pins import FIXTURES
 
 import asrs_gym
 from asrs_gym import DemandGenerator, PhysicalEnergy, Warehouse
 
-FOLDER = Path(__file__).parents[1] / "fixtures" / "release-0.1.0"
+FOLDER = FIXTURES / "release-0.1.0"
 BATCH, LIVE = "DoubleDeepASRS-v0", "DoubleDeepASRSLive-v0"
 TINY = Warehouse(columns=4, tiers=3)
 SMALL = Warehouse(columns=12, tiers=8)
