@@ -35,7 +35,7 @@ def episodes_to_reset(options: Options | None, count: int) -> Bools:
             f"options must be a dictionary, not a {type(options).__name__}; give each episode its "
             'own with options={"per_episode": [...]}'
         )
-    if not options or "reset_mask" not in options:
+    if options is None or "reset_mask" not in options:
         return np.ones(count, np.bool_)
     mask = np.asarray(options["reset_mask"])
     if mask.shape != (count,) or mask.dtype != np.bool_:

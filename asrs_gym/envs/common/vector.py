@@ -247,6 +247,11 @@ class NativeVectorEnv(VectorEnv[Any, Any, Any], ABC):
             return tuple(self.action_masks())
         if name in ("np_random", "np_random_seed"):
             return tuple(getattr(self, name))
+        if not hasattr(self, name):
+            raise AttributeError(
+                f"this vector environment has no {name!r}; if the single one has, use "
+                'vectorization_mode="sync"'
+            )
         value = getattr(self, f"single_{name}" if hasattr(self, f"single_{name}") else name)
         if callable(value):
             raise InputError(

@@ -1,6 +1,6 @@
 """What our wrappers share: one name for the single and the vector form, and a spec."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
@@ -26,7 +26,7 @@ class MaskedWrapper(gym.Wrapper[Any, Any, Any, Any]):
         **arguments: The subclass's other arguments, from which `gym.make(env.spec)` rebuilds it.
     """
 
-    _arguments: dict[str, Any] | None = None  # None: unknown, as in a pickle of 0.1.0
+    _arguments: dict[str, Any] | None = None  # None: unknown, as in a pickle of the first release
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -36,8 +36,10 @@ class MaskedWrapper(gym.Wrapper[Any, Any, Any, Any]):
     def __new__(cls, *args: Any, **kwargs: Any) -> Any:
         if isinstance(args[0] if args else kwargs.get("env"), VectorEnv):
             # A subclass's own behaviour would be lost in its parent's vector form.
-            own = "vector_form" in vars(cls)
-            return (cls.vector_form if own else partial(wrap_each, cls))(*args, **kwargs)
+            make = cls.vector_form if "vector_form" in vars(cls) else partial(wrap_each, cls)
+            envs = make(*args, **kwargs)
+            envs.single_form = cls
+            return envs
         return super().__new__(cls)
 
     def __init__(self, env: gym.Env[Any, Any], **arguments: Any) -> None:
@@ -66,7 +68,12 @@ class MaskedWrapper(gym.Wrapper[Any, Any, Any, Any]):
 
 
 class MaskedVectorWrapper(VectorWrapper):
-    """Passes on what Gymnasium's vector wrappers hide: masks, the autoreset mode and `call`."""
+    """Passes on what Gymnasium's vector wrappers hide: masks, the autoreset mode and `call`.
+
+    A public method that a subclass adds returns one row for each episode.
+    """
+
+    single_form: type[MaskedWrapper]  # the class that made this, if one did
 
     @property
     def autoreset_mode(self) -> AutoresetMode:
@@ -122,7 +129,9 @@ def call_each(envs: Any, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...
         return tuple(masks_of(envs))
     if name in ("observation_space", "action_space"):
         return (getattr(envs, f"single_{name}"),) * int(envs.num_envs)
-    if (owner := _wrapper_with(envs, name)) is not None:
+    if (owner := wrapper_with_rows(envs, name)) is not None:
+        return tuple(getattr(owner, name)(*args, **kwargs))
+    if (owner := wrapper_with(envs, name)) is not None:
         return (getattr(owner, name),) * int(envs.num_envs)
     return tuple(envs.unwrapped.call(name, *args, **kwargs))
 
@@ -138,7 +147,7 @@ def set_each(envs: Any, name: str, values: Any) -> None:
     Raises:
         InputError: The values differ, and the episodes share this attribute.
     """
-    if (owner := _wrapper_with(envs, name)) is None:
+    if (owner := wrapper_with(envs, name)) is None:
         envs.unwrapped.set_attr(name, values)
     else:
         setattr(owner, name, shared_value(name, values, envs.num_envs))
@@ -166,9 +175,28 @@ def unwrapped_as(kind: type[Env], env: Any, wrapper: str, name: str) -> Env:
     return base
 
 
-def _wrapper_with(envs: Any, name: str) -> Any:
+def single_layers(env: gym.Env[Any, Any]) -> Iterator[gym.Wrapper[Any, Any, Any, Any]]:
+    """The wrappers of an environment, from the outside."""
+    while isinstance(env, gym.Wrapper):
+        yield env
+        env = env.env
+
+
+def vector_layers(envs: Any) -> Iterator[Any]:
+    """The wrappers of a vector environment, from the outside."""
     while isinstance(envs, VectorWrapper):
-        if name in vars(envs):
-            return envs
+        yield envs
         envs = envs.env
-    return None
+
+
+def wrapper_with(envs: Any, name: str) -> Any:
+    """The outermost vector wrapper that holds this attribute, or None."""
+    return next((layer for layer in vector_layers(envs) if name in vars(layer)), None)
+
+
+def wrapper_with_rows(envs: Any, name: str) -> Any:
+    """The outermost of our vector wrappers that adds this method, or None."""
+    if hasattr(MaskedVectorWrapper, name):
+        return None
+    ours = (layer for layer in vector_layers(envs) if isinstance(layer, MaskedVectorWrapper))
+    return next((layer for layer in ours if callable(getattr(type(layer), name, None))), None)
