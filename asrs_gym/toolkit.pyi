@@ -18,6 +18,7 @@ from .cli.terminal import print_json as print_json
 from .cli.terminal import progress_bar as progress_bar
 from .cli.terminal import say as say
 from .envs.batch.observation import first_observation as first_observation
+from .envs.common.sub_envs import SubEnvs as SubEnvs
 from .envs.common.wrappers import call_each as call_each
 from .envs.common.wrappers import masks_of as masks_of
 from .envs.common.wrappers import set_each as set_each
