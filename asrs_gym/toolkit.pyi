@@ -9,6 +9,8 @@ from .batch.pricing import tariffs as tariffs
 from .batch.schedule import Pairs as Pairs
 from .batch.tours.check import Tour as Tour
 from .batch.tours.check import Tours as Tours
+from .batch.tours.tariff import TourTariff as TourTariff
+from .batch.tours.tariff import tour_tariff as tour_tariff
 from .checks import check_number as check_number
 from .checks import check_positive as check_positive
 from .checks import check_whole as check_whole
