@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 from asrs_gym.compiled import kernel
@@ -58,7 +58,15 @@ def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
     return word(word), generate
 
 
-_lowest_bit = intrinsic(_count_trailing_zeros)
+_trailing_zeros = intrinsic(_count_trailing_zeros)
+
+
+def lowest_bit(word: int) -> int:
+    """The place of the lowest bit that is set. In a kernel, that is one instruction."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+overload(lowest_bit)(lambda word: lambda word: _trailing_zeros(word))
 
 
 @kernel(inline="always")
@@ -75,7 +83,7 @@ def _rank_leaders(
         for w in range(groups.states.shape[2]):
             word = groups.states[now, group, w]
             while word:
-                state = 64 * w + _lowest_bit(word)
+                state = 64 * w + lowest_bit(word)
                 word &= word - 1  # clears that bit
                 offset = retrieval_site[np.uint64(state)] - storage_site
                 cost = path_cost + offsets[np.uint64(offset)]

@@ -7,7 +7,7 @@ import numpy as np
 from asrs_baselines.keys import KEY_LIMIT, decode_keys, random_keys
 from asrs_baselines.search import MAX_POPULATION, Scoreboard, Search
 from asrs_gym import Budget, Instance
-from asrs_gym.toolkit import Floats, Ints, check_number, check_whole
+from asrs_gym.toolkit import Floats, Pairs, Tours, check_number, check_whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,14 +34,14 @@ class GA(Search):
         check_number("crossover_rate", self.crossover_rate, 0, 1)
         check_number("mutation_rate", self.mutation_rate, 0, 1)
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         board = Scoreboard(instance, budget, decode_keys)
-        keys = random_keys(self.population, instance.n, rng)
+        keys = random_keys(self.population, board.n, rng)
         costs = board.score(keys)
         while board.running:
             keys = self._breed(keys, costs, rng)
             costs = board.score(keys)
-        return board.best_pairs
+        return board.best
 
     def _breed(self, keys: Floats, costs: Floats, rng: np.random.Generator) -> Floats:
         size, length = keys.shape

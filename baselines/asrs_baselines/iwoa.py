@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asrs_baselines.dp import forward_dp
 from asrs_baselines.keys import orders_by_key
 from asrs_baselines.permutations import move_whales, mutate_whales
-from asrs_baselines.search import MAX_POPULATION, Decoder, Scoreboard, Search, as_given
+from asrs_baselines.search import MAX_POPULATION, Decoder, Scoreboard, Search, as_given, dp_for
 from asrs_gym import Budget, Instance
-from asrs_gym.toolkit import Floats, Ints, check_number, check_whole
+from asrs_gym.toolkit import Floats, Ints, Pairs, Tours, check_number, check_whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +39,7 @@ class IWOA(Search):
         check_number("mutation_rate", self.mutation_rate, 0, 1)
         check_number("inversion_threshold", self.inversion_threshold, 0, 1)
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         return self._search(instance, rng, budget, 2, as_given)
 
     def _search(
@@ -50,9 +49,9 @@ class IWOA(Search):
         budget: Budget,
         segments: int,
         decode: Decoder,
-    ) -> Ints:
-        size, n = self.population, instance.n
+    ) -> Pairs | Tours:
         board = Scoreboard(instance, budget, decode)
+        size, n = self.population, board.n
         whales = sobol_orders(size, segments, n, rng)
         elites, elite_costs = best_distinct(whales, board.score(whales), self.elites)
         while board.running:
@@ -68,12 +67,14 @@ class IWOA(Search):
             chosen = rng.random(size) < self.mutation_rate
             points = rng.integers(n, size=(size, segments, 2))
             mutate_whales(whales, elites[0], chosen, points, float(self.inversion_threshold))
-        return board.best_pairs
+        return board.best
 
 
 @dataclass(frozen=True, kw_only=True)
 class IWOADP(IWOA):
     """The paper's method: a whale orders the storages, and the DP gives each a retrieval.
+
+    With several shuttles, the order says which storage opens each tour, and the DP fills the tour.
 
     Args:
         population: The number of whales.
@@ -88,8 +89,8 @@ class IWOADP(IWOA):
 
     name = "iwoa-dp"
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
-        return self._search(instance, rng, budget, 1, forward_dp)
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
+        return self._search(instance, rng, budget, 1, dp_for(instance))
 
 
 def sobol_orders(size: int, segments: int, n: int, rng: np.random.Generator) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from asrs_gym.compiled import kernel
-from asrs_gym.toolkit import Floats, Ints, Tariff
+from asrs_gym.toolkit import Floats, Ints
 
 KEY_LIMIT = 10.0  # keys lie in [-10, 10], so PSO's top velocity of 2 is a tenth of their range
 _INDEX_MASK = (1 << 13) - 1  # room for the 5,000 requests of a side
@@ -13,7 +13,7 @@ def random_keys(population: int, n: int, rng: np.random.Generator) -> Floats:
     return rng.uniform(-KEY_LIMIT, KEY_LIMIT, (population, 2 * n))
 
 
-def decode_keys(keys: Floats, tariff: Tariff) -> Ints:
+def decode_keys(keys: Floats, tariff: object) -> Ints:
     """The decoder for members that are keys."""
     return orders_by_key(keys.reshape(len(keys), 2, -1))
 

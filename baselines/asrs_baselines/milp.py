@@ -23,6 +23,11 @@ class MILP:
     name = "milp"
 
     def prepare(self, instance: Instance) -> None:
+        if (shuttles := instance.warehouse.shuttles) > 1:
+            raise InputError(
+                f"milp is the paper's programme, which pairs requests for one shuttle, not "
+                f"{shuttles}; use 'tour-search', or 'exact' for a small batch"
+            )
         if instance.n > MAX_MILP_REQUESTS:
             raise InputError(
                 f"milp takes up to {MAX_MILP_REQUESTS} requests a side, not {instance.n:,}; "

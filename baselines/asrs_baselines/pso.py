@@ -8,7 +8,7 @@ from asrs_baselines.keys import KEY_LIMIT, decode_keys, random_keys
 from asrs_baselines.search import MAX_POPULATION, Scoreboard, Search
 from asrs_gym import Budget, Instance
 from asrs_gym.compiled import kernel
-from asrs_gym.toolkit import Floats, Ints, check_number, check_positive, check_whole
+from asrs_gym.toolkit import Floats, Pairs, Tours, check_number, check_positive, check_whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,31 +40,36 @@ class PSO(Search):
         for name in ("inertia", "cognitive", "social"):
             check_number(name, getattr(self, name), 0, 100)
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         board = Scoreboard(instance, budget, decode_keys)
-        keys = random_keys(self.population, instance.n, rng)
+        keys = random_keys(self.population, board.n, rng)
         velocity = rng.uniform(-self.max_velocity, self.max_velocity, keys.shape)
-        own_best, own_cost = keys.copy(), board.score(keys)
+        personal_best, personal_cost = keys.copy(), board.score(keys)
         weights = np.array([self.inertia, self.cognitive, self.social, self.max_velocity], float)
         draws = np.empty((2, *keys.shape))
         while board.running:
             fly(
                 keys,
                 velocity,
-                own_best,
-                own_best[own_cost.argmin()],
+                personal_best,
+                personal_best[personal_cost.argmin()],
                 rng.random(out=draws),
                 weights,
             )
             costs = board.score(keys)
-            better = costs < own_cost
-            own_best[better], own_cost[better] = keys[better], costs[better]
-        return board.best_pairs
+            better = costs < personal_cost
+            personal_best[better], personal_cost[better] = keys[better], costs[better]
+        return board.best
 
 
 @kernel
 def fly(
-    keys: Floats, velocity: Floats, own_best: Floats, best: Floats, draws: Floats, weights: Floats
+    keys: Floats,
+    velocity: Floats,
+    personal_best: Floats,
+    best: Floats,
+    draws: Floats,
+    weights: Floats,
 ) -> None:
     """Update every velocity and key in place."""
     inertia, cognitive, social, limit = weights
@@ -73,7 +78,7 @@ def fly(
             key = keys[p, k]
             speed = (
                 inertia * velocity[p, k]
-                + cognitive * draws[0, p, k] * (own_best[p, k] - key)
+                + cognitive * draws[0, p, k] * (personal_best[p, k] - key)
                 + social * draws[1, p, k] * (best[k] - key)
             )
             velocity[p, k] = speed = min(max(speed, -limit), limit)

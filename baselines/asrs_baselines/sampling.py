@@ -4,10 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asrs_baselines.dp import forward_dp
-from asrs_baselines.search import MAX_POPULATION, Scoreboard, Search, as_given, random_orders
+from asrs_baselines.search import (
+    MAX_POPULATION,
+    Scoreboard,
+    Search,
+    as_given,
+    dp_for,
+    random_orders,
+)
+from asrs_baselines.tours import arrival_order
 from asrs_gym import Budget, Instance
-from asrs_gym.toolkit import Ints, check_whole
+from asrs_gym.toolkit import Pairs, Tours, check_whole
 
 
 @dataclass(frozen=True)
@@ -16,14 +23,14 @@ class RandomSearch(Search):
 
     name = "random"
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         board = Scoreboard(instance, budget, as_given)
         # There is no first population: 500 iterations are Table 1's 500 draws.
         while not budget.history or (
             budget.running and len(budget.history) != budget.stop.iterations
         ):
-            board.score(random_orders((1, 2, instance.n), rng))
-        return board.best_pairs
+            board.score(random_orders((1, 2, board.n), rng))
+        return board.best
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,11 +51,11 @@ class RandomDP(Search):
     def __post_init__(self) -> None:
         check_whole("population", self.population, 1, MAX_POPULATION)
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
-        board = Scoreboard(instance, budget, forward_dp)
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
+        board = Scoreboard(instance, budget, dp_for(instance))
         while not budget.history or board.running:
-            board.score(random_orders((self.population, 1, instance.n), rng))
-        return board.best_pairs
+            board.score(random_orders((self.population, 1, board.n), rng))
+        return board.best
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class SingleDP(Search):
 
     name = "dp"
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
-        board = Scoreboard(instance, budget, forward_dp)
-        board.score(instance.arrival_order()[None, :1])
-        return board.best_pairs
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
+        board = Scoreboard(instance, budget, dp_for(instance))
+        board.score(arrival_order(instance)[None, :1])
+        return board.best

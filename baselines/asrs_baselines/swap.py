@@ -1,13 +1,17 @@
-"""Local search: two cycles swap their retrievals for as long as that saves anything."""
+"""Local search: two cycles swap their retrievals for as long as that saves anything.
+
+Two tours swap a storage or a retrieval, or hand one over where the other has an empty place.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from asrs_baselines.search import Search
+from asrs_baselines.search import Search, random_orders
+from asrs_baselines.tours import nodes_of, places, sequence_stops, tours_of
 from asrs_gym import Budget, Instance
 from asrs_gym.compiled import kernel
-from asrs_gym.toolkit import Floats, Ints, Tariff, tariffs
+from asrs_gym.toolkit import Floats, Ints, Pairs, Tariff, Tours, TourTariff, tariffs, tour_tariff
 
 _ROUNDING = 1e-9  # a saving below this share of the dearest travel counts as none
 
@@ -18,12 +22,14 @@ class Swap(Search):
 
     An evaluation weighs one cycle against all the others, which is about the work of pricing a
     schedule. An iteration makes n of them. The search ends at its first local optimum, even if
-    there is budget left.
+    there is budget left. With several shuttles, an evaluation weighs one tour against the others.
     """
 
     name = "swap"
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
+        if instance.warehouse.shuttles > 1:
+            return _swap_in_tours(instance, rng, budget)
         tariff, n = tariffs(instance).cost, instance.n
         least_saving = _ROUNDING * np.abs(tariff.offsets).max()
         storages, retrievals = np.arange(n), rng.permutation(n)
@@ -70,3 +76,39 @@ def descend(
         else:
             cycle = rival
     return most_evaluations
+
+
+def _swap_in_tours(instance: Instance, rng: np.random.Generator, budget: Budget) -> Tours:
+    """The same descent, with a promise for each tour. Its time goes into `sequence_stops`."""
+    tariff = tour_tariff(instance)
+    least_saving = _ROUNDING * np.abs(tariff.empty).max()
+    rows = nodes_of(tariff, random_orders((2, places(instance)), rng))
+    travel, promise = sequence_stops(tariff, rows)[0], np.full(len(rows), np.inf)
+    budget.report(tariff.fixed + travel.sum())
+    while budget.running and promise.max() > least_saving:
+        evaluations, most = 0, budget.affordable(instance.n)
+        while evaluations < most and promise.max() > least_saving and budget.seconds_left > 0:
+            evaluations += 1
+            tour = int(promise.argmax())
+            promise[tour], partner, swapped = _best_swap(tariff, rows, travel, tour)
+            if promise[tour] > least_saving and promise[tour] >= promise.max():
+                both = [tour, partner]
+                rows[both], promise[both] = swapped, np.inf
+                travel[both] = sequence_stops(tariff, swapped)[0]
+        budget.report(tariff.fixed + travel.sum(), evaluations)
+    return tours_of(tariff, rows)
+
+
+def _best_swap(
+    tariff: TourTariff, rows: Ints, travel: Floats, tour: int
+) -> tuple[float, int, Ints]:
+    """The most that a swap with this tour saves, the other tour, and both rows after the swap."""
+    shuttles = tariff.shuttles
+    other, side, mine, theirs = np.indices((len(rows), 2, shuttles, shuttles)).reshape(4, -1)
+    mine, theirs, swap = mine + side * shuttles, theirs + side * shuttles, np.arange(len(other))
+    swapped = rows[np.column_stack([np.full_like(other, tour), other])]  # (swap, 2, places)
+    swapped[swap, 0, mine], swapped[swap, 1, theirs] = rows[other, theirs], rows[tour, mine]
+    after = sequence_stops(tariff, swapped.reshape(-1, 2 * shuttles))[0].reshape(-1, 2)
+    saving = np.where(other == tour, 0.0, travel[tour] + travel[other] - after.sum(axis=1))
+    best = saving.argmax()
+    return float(saving[best]), int(other[best]), swapped[best]

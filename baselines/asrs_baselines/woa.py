@@ -8,7 +8,7 @@ from asrs_baselines.keys import KEY_LIMIT, decode_keys, random_keys
 from asrs_baselines.search import MAX_POPULATION, Scoreboard, Search
 from asrs_gym import Budget, Instance
 from asrs_gym.compiled import kernel
-from asrs_gym.toolkit import Floats, Ints, check_number, check_whole
+from asrs_gym.toolkit import Floats, Pairs, Tours, check_number, check_whole
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +32,9 @@ class WOA(Search):
         check_whole("population", self.population, 2, MAX_POPULATION)
         check_number("spiral", self.spiral, 0, 100)
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Ints:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         board = Scoreboard(instance, budget, decode_keys)
-        keys = random_keys(self.population, instance.n, rng)
+        keys = random_keys(self.population, board.n, rng)
         best = keys[board.score(keys).argmin()]
         while board.running:
             draws = rng.random((self.population, 5))
@@ -43,7 +43,7 @@ class WOA(Search):
             costs = board.score(keys)
             if costs.min() < record:
                 best = keys[costs.argmin()]
-        return board.best_pairs
+        return board.best
 
 
 @kernel

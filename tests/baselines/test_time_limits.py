@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import asrs_gym
-from asrs_baselines import GA, iwoa, pso, sampling, woa
+from asrs_baselines import GA, iwoa, pso, sampling, search, woa
 from asrs_gym import Stop, solve
 from asrs_gym.batch import budget
 
@@ -51,7 +51,7 @@ def test_no_population_is_begun_that_would_overrun(paper, slow, solver, owner, n
 
 
 def test_the_dp_stops_within_an_iteration(largest, slow):
-    slow(iwoa, "forward_dp")
+    slow(search, "forward_dp")
     result = solve(largest, "iwoa-dp", stop=Stop(seconds=2))
     assert (result.runtime, result.history[-1].evaluations) == (2, 2)
 
