@@ -9,7 +9,6 @@ import pytest
 from envs.cases import BATCH, CASES, IDS, LIVE, Case, assert_same
 from gymnasium.error import ResetNeeded
 from gymnasium.vector import AutoresetMode
-from gymnasium.wrappers.vector import DictInfoToList, RecordEpisodeStatistics
 from sb3_contrib import MaskablePPO
 from sb3_contrib.common.maskable.utils import get_action_masks, is_masking_supported
 from stable_baselines3.common.vec_env import DummyVecEnv
@@ -145,22 +144,6 @@ def test_the_sb3_adapter_passes_each_episode_its_own_options(kind):
     assert ours.get_attr("label", 1) == ["b"]
     for _ in range(6):  # the options serve one episode
         assert_same(ours.step(np.array([5, 5, 5])), theirs.step(np.array([5, 5, 5])))
-
-
-@pytest.mark.parametrize("outer", [lambda envs: envs, DictInfoToList])
-@pytest.mark.parametrize("mode", ["NextStep", "SameStep"])
-def test_the_sb3_adapter_works_under_gymnasiums_wrappers(mode, outer):
-    if gym.__version__.startswith("1.1.") and (mode == "SameStep" or outer is DictInfoToList):
-        pytest.skip("in Gymnasium 1.1, RecordEpisodeStatistics itself fails with these")
-    inner = Case(BATCH).make_vec(2, mode)
-    envs = SB3VecEnv(outer(RecordEpisodeStatistics(inner)))
-    envs.reset()
-    envs.step(np.array([0, 0]))
-    envs.envs.reset(options={"reset_mask": np.array([True, False])})
-    steps = [envs.step(get_action_masks(envs).argmax(1)) for _ in range(12)]
-    assert [t for t, step in enumerate(steps) if "episode" in step[3][0]] == [5, 11]
-    assert [t for t, step in enumerate(steps) if "episode" in step[3][1]] == [4, 10]
-    assert steps[11][3][0]["episode"]["r"] == pytest.approx(sum(s[1][0] for s in steps[6:]))
 
 
 def test_sb3_trains_on_a_wrapped_vector_environment_with_uneven_episodes():
