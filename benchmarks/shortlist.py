@@ -1,8 +1,9 @@
 """Stock Stable-Baselines3 on `DoubleDeepASRSShortlist-v0`, beside what the view gives for nothing.
 
-    python benchmarks/shortlist.py FOLDER
+    python benchmarks/shortlist.py [FOLDER]
 
 The trained models are kept in FOLDER, and those that are there already are not trained again.
+Without a folder, only the rules are scored.
 """
 
 import sys
@@ -27,10 +28,18 @@ RACKS = {
     "PhysicalEnergy": asrs_gym.Warehouse(energy=asrs_gym.PhysicalEnergy()),
 }
 SETS = ("clustered-50", "unequal-50")
+
+
+def one_line_rule(observation: Any, mask: Any) -> Any:
+    extra, _, rival, crowd = observation[:16].reshape(4, 4).T
+    return (extra - (rival + crowd) / 2).argmin()
+
+
 RULES = {
     "greedy": "greedy",
     "always the first": asrs_gym.PolicySolver(lambda observation, mask: 0, env=ID),
     "always the nearest": asrs_gym.PolicySolver(lambda o, mask: o[:16:4].argmin(), env=ID),
+    "the one-line rule": asrs_gym.PolicySolver(one_line_rule, env=ID),
 }
 
 
@@ -48,25 +57,29 @@ def gaps(instances: Any, solvers: dict[str, Any]) -> list[str]:
     return [with_interval(row.gap, row.gap_interval, 2) for row in rows]
 
 
-def main(folder: Path) -> None:
+def models(folder: Path) -> dict[str, Any]:
     folder.mkdir(parents=True, exist_ok=True)
     torch.set_num_threads(1)
-    print(f"{hardware()}\n")
     untrained = {f"untrained, seed {s}": PPO("MlpPolicy", gym.make(ID), seed=s) for s in range(3)}
-    learners = {
+    return untrained | {
         f"{algorithm.__name__}, seed {seed}": trained(folder, algorithm, steps, seed)
         for algorithm, steps, seed in RUNS
     }
-    solvers = RULES | untrained | learners | {"best in the view": best_in_view}
+
+
+def main(folder: Path | None) -> None:
+    print(f"{hardware()}\n")
+    solvers = RULES | (models(folder) | {"best in the view": best_in_view} if folder else {})
     columns = [gaps(asrs_gym.benchmark_set(f"uniform-{n}"), solvers) for n in (50, 150)]
     print_table(["policy", "N = 50", "N = 150"], list(zip(solvers, *columns, strict=True)))
 
     groups = {name: asrs_gym.benchmark_set(name).instances for name in SETS}
     groups |= {name: asrs_gym.random_instances(50, 100, warehouse=w) for name, w in RACKS.items()}
-    solvers = RULES | {"PPO, seed 0": learners["PPO, seed 0"], "best in the view": best_in_view}
+    chosen = *RULES, "PPO, seed 0", "best in the view"
+    solvers = {name: solvers[name] for name in chosen if name in solvers}
     rows = [[name, *gaps(instances, solvers)] for name, instances in groups.items()]
     print_table(["instances", *solvers], rows)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
