@@ -16,7 +16,7 @@ import re
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import is_dataclass
 from functools import cached_property
@@ -52,6 +52,13 @@ def describe(value: Any) -> str:
     return text + "".join(f" <unreadable {name}>" for name in sorted(walk.unreadable))
 
 
+def digests_in_full(values: Iterable[Any]) -> list[str]:
+    """A digest of each value, for which no `fingerprint` is trusted and no package is read."""
+    walk = _Walk(in_full=True)
+    with warnings.catch_warnings(action="ignore"):
+        return [digest(walk.tell(value)) for value in values]
+
+
 def unreadable_parts(text: str) -> list[str]:
     """The types that `describe` could not look into. With any, equal texts prove nothing."""
     return sorted(set(_UNREADABLE.findall(text)))
@@ -66,7 +73,8 @@ def digest(*parts: bytes | str) -> str:
 
 
 class _Walk:
-    def __init__(self) -> None:
+    def __init__(self, in_full: bool = False) -> None:
+        self._in_full = in_full
         self.unreadable: set[str] = set()
         self._told: dict[int, tuple[Any, str]] = {}  # holds each value, so that its id stays taken
         self._packages: dict[str, str] = {}
@@ -103,7 +111,7 @@ class _Walk:
             return self._module(value)
         if isinstance(value, type):
             return self._class(value)
-        if (word := _own_word(value)) is not None:
+        if not self._in_full and (word := _own_word(value)) is not None:
             return f"{getattr(value, '__qualname__', name)}({word})"
         if (parts := self._code(value)) is not None:
             return f"{getattr(value, '__name__', name)}({self._digest(*parts)})"
@@ -142,21 +150,12 @@ class _Walk:
                 parts.append(cell.cell_contents)
         if not is_users(module):
             return [self._package(module), code.co_qualname, *parts]
-        steps = list(_instructions(code))
-        used = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
-        reached = [scope[name] for name in dict.fromkeys(used) if name in scope]
-        reached += _imported(steps, scope.get("__package__"))
-        mentioned = dict.fromkeys(step.argval for step in steps if step.opcode in dis.hasname)
-        for found in reached:  # the list grows by the submodules that the code names
-            if isinstance(found, ModuleType) and is_users(found.__name__):
-                inner = (sys.modules.get(f"{found.__name__}.{name}") for name in mentioned)
-                reached += filter(None, inner)
-        return [code, reached, vars(function), *parts]
+        return [code, _reached_by(function), vars(function), *parts]
 
     def _package(self, module: str | None) -> str:
         package = (module or "").partition(".")[0]
         if package not in self._packages:
-            self._packages[package] = stamp_of_package(package)
+            self._packages[package] = "" if self._in_full else stamp_of_package(package)
         return self._packages[package]
 
     def _module(self, module: ModuleType) -> str:
@@ -250,11 +249,31 @@ def _is_field(descriptor: Any) -> bool:
     return type(descriptor).__name__ in ("member_descriptor", "_tuplegetter")
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+def modules_used(function: FunctionType) -> list[ModuleType]:
+    """The modules that a function names or imports."""
+    return [found for found in _reached_by(function) if isinstance(found, ModuleType)]
+
+
+def _reached_by(function: FunctionType) -> list[Any]:
+    code, scope = function.__code__, function.__globals__
+    steps = list(instructions(code))
+    used = [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+    reached = [scope[name] for name in dict.fromkeys(used) if name in scope]
+    reached += _imported(steps, scope.get("__package__"))
+    mentioned = dict.fromkeys(step.argval for step in steps if step.opcode in dis.hasname)
+    for found in reached:  # the list grows by the submodules that the code names
+        if isinstance(found, ModuleType) and is_users(found.__name__):
+            inner = (sys.modules.get(f"{found.__name__}.{name}") for name in mentioned)
+            reached += filter(None, inner)
+    return reached
+
+
+def instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    """The steps of some code, and of the functions that are defined in it."""
     yield from (step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG")
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _instructions(constant)
+            yield from instructions(constant)
 
 
 def _imported(steps: list[dis.Instruction], package: str | None) -> Iterator[ModuleType]:

@@ -45,6 +45,13 @@ def is_users(module: str | None) -> bool:
     return package == "__main__" or not ("site-packages" in folders or "dist-packages" in folders)
 
 
+def is_installed(module: str | None) -> bool:
+    """Whether a module is of an installed package whose version a record does not list."""
+    package = (module or "").partition(".")[0]
+    known = package in _LISTED or is_standard(package) or package.startswith(_COMPILERS)
+    return not known and not is_users(module)
+
+
 def stamp_of_package(package: str) -> str:
     """A digest of an imported package's code. It is empty where `library_versions` says enough."""
     if package in _LISTED or is_standard(package):

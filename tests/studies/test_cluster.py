@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pytest
 from helpers import ASRS, start, wait_until
+from user_code import shifts
 
 import asrs_gym
 from asrs_gym import InputError, InputWarning, compare, load_study
@@ -36,10 +37,10 @@ class Cluster:
         self.processes.append(start(*command, **options))
         return self.processes[-1]
 
-    def workers(self, count, **variables):
+    def workers(self, count, threads=1, **variables):
         from distributed import Client
 
-        command = [*DASK, "worker", self.address, *LOCAL, "--nthreads", 1, "--no-nanny"]
+        command = [*DASK, "worker", self.address, *LOCAL, "--nthreads", threads, "--no-nanny"]
         command += ["--local-directory", self.folder]
         workers = [self.start(*command, env=os.environ | variables) for _ in range(count)]
         with Client(self.address, set_as_default=False) as client:
@@ -132,3 +133,39 @@ def test_a_site_gives_the_same_results_on_a_cluster(cluster):
         for address in (None, cluster.address)
     )
     assert here == there and [run.aisle for run in there.runs] == [1, 2]
+
+
+def test_a_worker_with_old_code_and_several_threads(cluster, module, code_folder, monkeypatch):
+    source = """
+import os, threading, time
+K, LOCKED = 1, {"lock": threading.Lock(), "k": 1}
+def solve(instance, rng): return shifted(K)
+def locked(instance, rng): return shifted(LOCKED["k"])
+def variable(instance, rng): return shifted(os.environ.get("MY_K", 1))
+def alone(instance, rng):
+    os.mkdir(mark := __file__ + ".running")  # which fails while another run holds it
+    time.sleep(0.05)
+    os.rmdir(mark)
+    return shifted(1)
+"""
+    mine = module("mine", source)
+    cluster.workers(1, threads=4, PYTHONPATH=str(code_folder))
+
+    def there(solver):
+        return shifts(solver, scheduler=cluster.address)
+
+    assert there(mine.alone) == there(mine.solve) == [1] * 4
+    module("mine", source.replace("shifted(K)", "shifted(K + 1)"))
+    assert there(mine.solve) == [2] * 4
+    mine.K = 2
+    assert there(mine.solve) == [3] * 4
+    only_here = module(
+        "only_here", "def solve(instance, rng): return shifted(4)", folder="elsewhere"
+    )
+    assert there(only_here.solve) == [4] * 4
+    monkeypatch.setenv("MY_K", "2")
+    with pytest.warns(InputWarning, match="environment variable MY_K, so its results may differ"):
+        there(mine.variable)
+    mine.LOCKED["k"] = 2
+    with pytest.raises(InputError, match=r"mine\.LOCKED is not the same on a worker"):
+        there(mine.locked)

@@ -208,6 +208,7 @@ class Square:
 @dataclass
 class Squaring:
     number: int
+    seed, method, method_name = 0, None, "square"
 
     def run(self):
         return Square(self.number**2 // (self.number != 2))

@@ -1,21 +1,25 @@
 """Runs tasks on a Dask cluster, and never waits for it without a word or without an end."""
 
-import io
 import itertools
 import logging
 import math
 import os
-import pickle
 import queue
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar
 
+import numpy as np
+
 from asrs_gym.errors import InputError, needs_extra, warn
-from asrs_gym.studies.core.protocols import Finished, R, Task, run_task
+from asrs_gym.studies.core.modules import OtherCodeError
+from asrs_gym.studies.core.parcel import Parcel, packed_task, run_packed
+from asrs_gym.studies.core.protocols import Finished, R, Task
+from asrs_gym.studies.core.surroundings import surroundings
 from asrs_gym.versions import library_versions
 
 T = TypeVar("T")
@@ -25,52 +29,63 @@ _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 60
 _CHECK_SECONDS = 120  # the workers import all that the tasks need, such as torch
 _POLL_SECONDS = 0.5
-_SAMPLED_TASKS = 2000
+_THREADS = (
+    "a worker with several threads makes one run at a time, since its runs would share a core. "
+    "To use all cores, start workers with --nworkers N --nthreads 1"
+)
 _RESUMES = "With a folder, the finished runs are kept, and the same command resumes"
 
 
-def on_cluster(tasks: Sequence[Task[R]], address: str) -> Finished[R]:
+def on_cluster(tasks: Sequence[Task[R]], parcel: Parcel, address: str) -> Finished[R]:
     """Yield each task's number and run as soon as a worker has made it.
 
     Raises:
-        InputError: The scheduler cannot be reached or was lost, a worker lacks a package, or there
-            has been no worker for a minute, or for the seconds in ASRS_CLUSTER_WAIT.
+        InputError: The scheduler cannot be reached or was lost, a worker lacks a package or cannot
+            be given the user's code, or there has been no worker for a minute, or for the seconds
+            in ASRS_CLUSTER_WAIT.
     """
     with needs_extra("--scheduler"):
         import distributed
 
-    patience, samples = _patience(), _samples(tasks)
+    patience = _patience()
     with _dask_logs_muted():
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
         try:
-            yield from _Cluster(client, address, patience, samples).run(tasks)
+            yield from _Cluster(client, address, patience, parcel).run(tasks)
         finally:
             with suppress(Exception):
                 _within(2, client.close)
 
 
 class _Cluster:
-    def __init__(self, client: Any, address: str, patience: float, samples: list[bytes]) -> None:
+    def __init__(self, client: Any, address: str, patience: float, parcel: Parcel) -> None:
         self._client, self._address = client, address
-        self._patience, self._samples = patience, samples
+        self._patience, self._parcel = patience, parcel
         self._checked: set[str] = set()
         self._noted: set[str] = set()
 
     def run(self, tasks: Sequence[Task[R]]) -> Finished[R]:
+        submit, parcel = partial(self._ask, self._client.submit, pure=False), self._parcel
+        # What tasks share is a task too, which the scheduler can make again if its worker is lost.
+        # Dask only passes bytes on, so what cannot be unpickled kills nobody.
+        modules = submit(np.asarray, parcel.modules)
+        methods = {name: submit(np.asarray, method) for name, method in parcel.methods.items()}
         unsent = iter(tasks)
         sent: dict[Any, Task[R]] = {}
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        left, threads, next_look = len(tasks), 0, 0.0
+        left, workers, next_look = len(tasks), 0, 0.0
         while left:
             if done.empty() and time.monotonic() >= next_look:
-                threads = self._wait_for_workers()
+                workers = self._wait_for_workers()
                 next_look = time.monotonic() + _POLL_SECONDS
-            # A few tasks in hand for each thread. The scheduler gives a lost worker's to another.
-            for task in itertools.islice(unsent, max(0, 8 * threads - len(sent))):
-                future = self._ask(self._client.submit, _run_packed, _packed(task)[0], pure=False)
+            # A few tasks in hand for each worker. The scheduler gives a lost worker's to another.
+            for task in itertools.islice(unsent, max(0, 8 * workers - len(sent))):
+                future = submit(
+                    run_packed, parcel.key, modules, methods[task.method_name], packed_task(task)
+                )
                 sent[future] = task
                 future.add_done_callback(done.put)
             try:
@@ -96,10 +111,12 @@ class _Cluster:
         if isinstance(error, KilledWorker):
             return task.number, task.failed(error)
         self._wait_for_workers()  # which names a new worker that lacks a package
+        if isinstance(error, OtherCodeError):
+            raise InputError(f"{error}. Give the workers the same code. {_RESUMES}")
         raise InputError(f"the cluster cannot load the study's tasks: {error}. {_RESUMES}")
 
     def _wait_for_workers(self) -> int:
-        """Check the workers that are new, and return the number of threads of all."""
+        """Check the workers that are new, and return the number of all."""
         began = None
         while not (threads := self._ask(self._client.nthreads)):
             if began is None:
@@ -117,23 +134,31 @@ class _Cluster:
             time.sleep(_POLL_SECONDS)
         if new := sorted(threads.keys() - self._checked):
             self._check(new)
-        return int(sum(threads.values()))
+        if max(threads.values()) > 1 and _THREADS not in self._noted:
+            self._noted.add(_THREADS)
+            logging.getLogger("asrs_gym").warning(_THREADS)
+        return len(threads)
 
     def _check(self, workers: list[str]) -> None:
-        load = partial(self._client.run, _load, self._samples, workers=workers, on_error="return")
-        ours = library_versions()
-        for worker, theirs in self._ask(load, seconds=_CHECK_SECONDS).items():
-            if isinstance(theirs, OSError):  # it has just gone
+        parcel = self._parcel
+        needs = parcel.libraries, parcel.words, parcel.packages
+        ask = partial(self._client.run, _inspect, *needs, workers=workers, on_error="return")
+        ours, here = library_versions(), surroundings(parcel.words, parcel.packages, kept=False)
+        for worker, answer in self._ask(ask, seconds=_CHECK_SECONDS).items():
+            if isinstance(answer, OSError):  # it has just gone
                 continue
-            if isinstance(theirs, BaseException):
+            if isinstance(answer, BaseException):
                 raise InputError(
-                    f"the worker at {worker} cannot run this study: {theirs}. Install the same "
+                    f"the worker at {worker} cannot run this study: {answer}. Install the same "
                     f"packages on every worker. {_RESUMES}"
                 )
             self._checked.add(worker)
+            theirs, there = answer
             others = [f"{k} {v} for {ours[k]}" for k, v in theirs.items() if ours.get(k, v) != v]
             if theirs.get("asrs-gym") != ours.get("asrs-gym"):
                 raise InputError(f"the worker at {worker} has {', '.join(others)}. {_RESUMES}")
+            if unlike := sorted({name for name, _ in here.items() ^ there.items()}):
+                others.append(f"something else than this process for {' and '.join(unlike)}")
             if (text := ", ".join(others)) and text not in self._noted:
                 self._noted.add(text)
                 warn(f"the worker at {worker} has {text}, so its results may differ")
@@ -159,49 +184,14 @@ def _fetch(future: Any, seconds: float) -> Any:
         raise
 
 
-def _packed(task: Task[Any]) -> tuple[bytes, set[str]]:
-    """A task as bytes, and the modules that it names.
-
-    Dask only passes the bytes on, so a task that cannot be unpickled kills nobody.
-    """
-    import cloudpickle
-
-    modules = set()
-
-    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, value: Any) -> Any:
-            is_module = isinstance(value, type(pickle))
-            modules.add(str(value.__name__ if is_module else getattr(value, "__module__", "")))
-            return super().reducer_override(value)
-
-    buffer = io.BytesIO()
-    try:
-        Pickler(buffer).dump(task)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"a solver or policy cannot be sent to the workers: {error}") from None
-    return buffer.getvalue(), modules
-
-
-def _samples(tasks: Sequence[Task[Any]]) -> list[bytes]:
-    """A few tasks that between them need all the modules."""
-    samples, seen = [], set[str]()
-    for packed, modules in map(_packed, tasks[:_SAMPLED_TASKS]):
-        if not modules <= seen:
-            samples.append(packed)
-            seen |= modules
-    return samples
-
-
-def _load(samples: list[bytes]) -> dict[str, str]:
-    """On a worker: fail if the samples need what is not there, or else give the versions."""
+def _inspect(
+    libraries: set[str], words: set[str], packages: list[str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """On a worker: fail if a library is not there, or else give the versions and surroundings."""
     with needs_extra("it"):
-        for packed in samples:
-            pickle.loads(packed)
-    return library_versions()
-
-
-def _run_packed(packed: bytes) -> Any:
-    return run_task(pickle.loads(packed))
+        for library in sorted(libraries):
+            import_module(library)
+    return library_versions(), surroundings(words, packages, kept=True)
 
 
 def _patience() -> float:

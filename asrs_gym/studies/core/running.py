@@ -4,17 +4,26 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 from asrs_gym.checks import check_whole
 from asrs_gym.files.output.folders import own_folder
 from asrs_gym.studies.core import folder as storage
+from asrs_gym.studies.core.here import snapshots_of
 from asrs_gym.studies.core.protocols import R, Task
+from asrs_gym.studies.core.reach import Snapshot
 from asrs_gym.studies.core.workers import run_tasks
 
-# A solver that counts its calls or fills a cache is changed by its own runs, which is no edit.
-# For each folder of this process, these are the settings before the runs and after them.
-_changed_by_runs: dict[Path, tuple[dict[str, Any], dict[str, Any]]] = {}
+
+class _Changed(NamedTuple):
+    """A solver that counts its calls or fills a cache is changed by its runs, which is no edit."""
+
+    before: dict[str, Any]  # the settings
+    after: dict[str, Any]
+    snapshots: dict[str, Snapshot]  # from before, for the runs that are left
+
+
+_changed_by_runs: dict[Path, _Changed] = {}  # for each folder of this process
 
 
 @dataclass(frozen=True)
@@ -62,30 +71,36 @@ def run_study(
     if jobs != -1:
         check_whole("jobs (or -1 for every core)", jobs, 1, 1024)
 
+    snapshots: dict[str, Snapshot] = {}
+
     def finish(runs: dict[int, R], folder: Path | None) -> tuple[R, ...]:
         tasks = list(plan.tasks())
         left = [task for task in tasks if task.number not in runs]
-        with closing(run_tasks(left, jobs, scheduler)) as finished:
-            for count, (number, run) in enumerate(finished, len(tasks) - len(left) + 1):
+        snapshots.update(snapshots_of([t for t in left if t.method_name not in snapshots]))
+        with closing(run_tasks(left, snapshots, jobs, scheduler)) as finished:
+            for number, run in finished:
                 runs[number] = run
                 if folder:
                     storage.save_run(folder, number, run)
                 if on_progress is not None:
-                    on_progress(count / len(tasks))
+                    on_progress(len(runs) / len(tasks))
         return tuple(runs[number] for number in range(len(tasks)))
 
     settings = plan.settings()
     if out is None:
         return settings, finish({}, None)
     with own_folder(out, storage.MARKER, "study") as folder:
-        before, after = _changed_by_runs.get(folder.resolve(), ({}, {}))
-        if settings == after and (folder / storage.MARKER).exists():
-            settings = before
+        changed = _changed_by_runs.get(folder.resolve())
+        if changed and settings == changed.after and (folder / storage.MARKER).exists():
+            settings = changed.before
+            snapshots.update(changed.snapshots)
         record = storage.begin(folder, plan.kind, settings)
         saved = storage.saved_runs(folder, plan.run_type)
         try:  # a failure may have been the machine's, so it gets another try
             runs = finish({k: run for k, run in saved.items() if run.error is None}, folder)
         finally:
-            _changed_by_runs[folder.resolve()] = settings, plan.settings()
+            _changed_by_runs.pop(folder.resolve(), None)
+            if (after := plan.settings()) != settings:
+                _changed_by_runs[folder.resolve()] = _Changed(settings, after, snapshots)
         plan.publish(folder, record, runs)
     return record, runs

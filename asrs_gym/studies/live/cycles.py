@@ -16,6 +16,7 @@ from asrs_gym.files.output.writing import write_csv
 from asrs_gym.live.outcome import CAUSES, CYCLE, Outcome
 from asrs_gym.live.rules import NONE
 from asrs_gym.model.geometry import RACKS_PER_AISLE
+from asrs_gym.studies.core.generators import globally_seeded
 from asrs_gym.studies.live.runs import LiveRun, PolicyRuns
 from asrs_gym.studies.live.task import PolicyTask
 
@@ -84,7 +85,8 @@ def outcomes_of(
         if spool is not None and number in spool:
             begun = task.scenario.start_test(run.seed).outcome()
             return replace(begun, cycles=spool.get(number))
-        outcome = task.play()
+        with globally_seeded(run.seed):
+            outcome = task.play()
         if not np.isclose(outcome.totals().energy, run.totals.energy, rtol=1e-9, atol=0):
             raise InputError(
                 f"the cycles of {run.policy} were not kept, and it gave another result when it ran "

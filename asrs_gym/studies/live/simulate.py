@@ -176,7 +176,7 @@ class _Player:
 
     def __init__(self, spool: Spool | None, on_progress: Callable[[float], None] | None) -> None:
         self._spool, self._on_progress, self._stdout = spool, on_progress, sys.stdout
-        self._done, self.tasks = 0.0, 1
+        self._done, self._told, self.tasks = 0.0, 0.0, 1
 
     def __call__(self, task: PolicyTask) -> Outcome:
         with redirect_stdout(self._stdout):  # a policy prints where its caller does
@@ -190,8 +190,9 @@ class _Player:
         self._tell(done)
 
     def _tell(self, share: float) -> None:
+        self._told = min(max(share, self._told), 1.0)  # a run may be made again as a check
         if self._on_progress is not None:
-            self._on_progress(min(share, 1.0))
+            self._on_progress(self._told)
 
 
 def _listed(scenario: Any) -> list[Any]:

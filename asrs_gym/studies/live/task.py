@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from asrs_gym.live.outcome import Outcome
-from asrs_gym.live.policy import Policy
+from asrs_gym.live.policy import Player, Policy
 from asrs_gym.live.scenario import Scenario, policy_stream
 from asrs_gym.live.site.capacity import by_hour
 from asrs_gym.pictures.site import rack_of
 from asrs_gym.pictures.timeline import timeline_of
+from asrs_gym.plugins import reset_policy
 from asrs_gym.studies.core.protocols import error_text
 from asrs_gym.studies.live.runs import PERCENTILES, LiveRun
 
@@ -40,10 +41,29 @@ class PolicyTask:
     raises: bool = False
     player: Callable[["PolicyTask"], Outcome] | None = None
 
+    @property
+    def seed(self) -> int:
+        return self.blank.seed
+
+    @property
+    def method(self) -> Policy:
+        return self.policy
+
+    @property
+    def method_name(self) -> str:
+        return self.blank.policy
+
+    def with_method(self, method: Any) -> "PolicyTask":
+        return replace(self, policy=method)
+
+    def reset(self, method: Any) -> None:
+        if not isinstance(method, Player):  # which begins a run in its own way
+            reset_policy(method)
+
     def play(self, on_progress: Callable[[float], None] | None = None) -> Outcome:
         """Let the policy serve the whole demand."""
-        simulator = self.scenario.start_test(self.blank.seed)
-        simulator.run_policy(self.policy, policy_stream(self.blank.seed), on_progress)
+        simulator = self.scenario.start_test(self.seed)
+        simulator.run_policy(self.policy, policy_stream(self.seed), on_progress)
         return simulator.outcome()
 
     def run(self) -> LiveRun:
