@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import torch
 from gymnasium import wrappers
-from sb3_contrib import MaskablePPO, RecurrentPPO
+from sb3_contrib import QRDQN, MaskablePPO, RecurrentPPO
 from sb3_contrib.common.wrappers import ActionMasker
 from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common import vec_env
@@ -109,6 +109,34 @@ def with_closure(env):
     return wrappers.TransformObservation(env, change, None)
 
 
+def named(name, parent):
+    return type(name, (parent,), {})
+
+
+def last_two_offers(env):
+    def masks(env):
+        legal = env.get_wrapper_attr("action_masks")()
+        return legal & (legal.cumsum() > legal.sum() - 2)
+
+    return ActionMasker(env, masks)
+
+
+class ShowsReward(gym.Wrapper):
+    def step(self, action):
+        observation, reward, *rest = self.env.step(action)
+        return observation + np.float32(reward), reward, *rest
+
+
+class HalvedAndReversed(Halved):
+    def step(self, action):
+        return super().step(self.action_space.n - 1 - action)
+
+
+class MonitorThatReverses(Monitor):
+    def step(self, action):
+        return super().step(self.action_space.n - 1 - action)
+
+
 def native(name=SHORTLIST):
     return gym.make_vec(name, 2, n_requests=N)
 
@@ -138,11 +166,19 @@ SETUPS = {
     "actions": lambda: trained(Reversed(asrs_gym.TravelBetweenReward(make()))),
     "a closure": lambda: trained(with_closure(make())),
     "a curriculum": lambda: trained(Curriculum(make())),
+    "a Monitor of one's own": lambda: trained(named("Monitor", Reversed)(make())),
+    "a child of Monitor": lambda: trained(MonitorThatReverses(make(), "log")),
+    "a child of RewardWrapper": lambda: trained(HalvedAndReversed(make())),
+    "a child of VecNormalize": lambda: trained(named("Mine", vec_env.VecNormalize)(dummy(make()))),
+    "shaped rewards in view": lambda: trained(
+        ShowsReward(Halved(asrs_gym.TravelBetweenReward(make(PAIRS))))
+    ),
 }
 
 
 @pytest.mark.parametrize("setup", SETUPS)
-def test_a_model_plays_as_in_its_own_loop_and_so_does_its_pickle(setup):
+def test_a_model_plays_as_in_its_own_loop_and_so_does_its_pickle(setup, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     model = SETUPS[setup]()
     scored, solver = costs(model), PolicySolver(model)
     twin = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(solver))))
@@ -151,7 +187,9 @@ def test_a_model_plays_as_in_its_own_loop_and_so_does_its_pickle(setup):
     assert describe(twin) == describe(solver)
 
 
-@pytest.mark.parametrize("setup", ["VecNormalize", "a closure", "actions"])
+@pytest.mark.parametrize(
+    "setup", ["VecNormalize", "a closure", "actions", "shaped rewards in view"]
+)
 def test_these_models_would_play_otherwise_without_their_wrappers(setup):
     model = SETUPS[setup]()
     assert costs(model) != costs(model.policy)
@@ -211,9 +249,8 @@ def test_a_saved_model_needs_its_normalisation(tmp_path, name, algorithm):
     env = vec_env.VecNormalize.load(tmp_path / "statistics", dummy(make(name)))
     assert costs(algorithm.load(tmp_path / "model", env=env)) == costs(model)
     assert costs(PolicySolver(algorithm.load(tmp_path / "model"), env=env)) == costs(model)
-    if algorithm is PPO:
-        with pytest.warns(InputWarning, match="trained under VecNormalize"):
-            PolicySolver(PPO.load(tmp_path / "model", env=make(name)))
+    with pytest.warns(InputWarning, match="trained under VecNormalize"):
+        PolicySolver(algorithm.load(tmp_path / "model", env=make(name)))
 
 
 @pytest.mark.parametrize("setup", ["plain", "DQN", "memory", "normalised rewards"])
@@ -266,13 +303,141 @@ def test_a_model_of_other_processes_plays_before_and_after_they_close(tmp_path):
     assert costs(model) == scored == pytest.approx(expected)
 
 
-def test_a_wrapper_in_another_process_must_be_given():
-    model = trained(vec_env.SubprocVecEnv([lambda: Reversed(make())], "fork"))
-    with pytest.raises(InputError, match="Reversed is in another process"):
-        costs(model)
-    scored = costs(PolicySolver(model, env=Reversed(make())))
-    assert scored == pytest.approx([own_loop(model, instance) for instance in INSTANCES])
+def subprocesses(make_one, library):
+    if library == "SB3":
+        return vec_env.SubprocVecEnv([make_one], "fork")
+    return SB3VecEnv(gym.vector.AsyncVectorEnv([make_one], context="fork"))
+
+
+@pytest.mark.parametrize("library", ["SB3", "Gymnasium"])
+@pytest.mark.parametrize("inner", ["actions", "masks", "a Monitor of one's own"])
+def test_wrappers_are_fetched_from_another_process(tmp_path, inner, library):
+    wrap = {"actions": Reversed, "masks": last_two_offers}.get(inner, named("Monitor", Reversed))
+    envs = subprocesses(lambda: Monitor(wrap(make()), str(tmp_path / "log")), library)
+    model = trained(vec_env.VecCheckNan(envs), MaskablePPO)
+    solver, expected = PolicySolver(model), [own_loop(model, instance) for instance in INSTANCES]
+    assert costs(solver) == pytest.approx(expected) != costs(model.policy)
+    envs.close()
+    assert costs(solver) == costs(pickle.loads(pickle.dumps(solver))) == pytest.approx(expected)
+    with pytest.warns(InputWarning, match="closed.*as they were"):
+        assert costs(model) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("library", ["SB3", "Gymnasium"])
+def test_workers_that_closed_unread_are_named(library):
+    model = trained(vec_env.VecCheckNan(subprocesses(lambda: Reversed(make()), library)))
+    expected = [own_loop(model, instance) for instance in INSTANCES]
     model.env.close()
+    with pytest.warns(InputWarning, match="VecEnv is closed|VectorEnv is closed"):
+        PolicySolver(model)
+    assert costs(PolicySolver(model, env=Reversed(make()))) == pytest.approx(expected)
+
+
+def test_statistics_in_another_process_are_followed_and_a_refusal_leaves_it_alive():
+    def locked():
+        env = Reversed(make())
+        env.lock = threading.Lock()
+        return env
+
+    model = trained(subprocesses(lambda: wrappers.NormalizeObservation(make()), "SB3"))
+    solver = PolicySolver(model)
+    model.learn(16)
+    model.env.env_method("set_wrapper_attr", "update_running_mean", False)
+    assert costs(solver) == pytest.approx([own_loop(model, instance) for instance in INSTANCES])
+    model.env.close()
+    envs = subprocesses(locked, "SB3")
+    with pytest.raises(InputError, match="Reversed cannot be copied"):
+        PolicySolver(model, env=envs)
+    assert envs.reset().shape == (1, 17)
+    envs.close()
+
+
+@pytest.mark.parametrize("name", ["VecMonitor", "VecNormalize", "VecFrameStack"])
+def test_a_vector_wrapper_is_not_trusted_for_its_name_or_its_parent(name):
+    def step_wait(self):
+        observations, *rest = self.venv.step_wait()
+        return 2 * observations, *rest
+
+    changed = {"step_wait": step_wait, "reset": lambda self: 2 * self.venv.reset()}
+    arguments = [2] * (name == "VecFrameStack")
+    for parent, given in ((vec_env.VecEnvWrapper, []), (getattr(vec_env, name), arguments)):
+        with pytest.raises(InputError, match=f"vector wrapper {name}"):
+            PolicySolver(print, env=type(name, (parent,), changed)(dummy(make()), *given))
+
+
+def test_an_environment_or_an_adapter_of_ones_own_is_named():
+    class Rolled(type(make())):
+        def step(self, action):
+            observation, *rest = super().step(action)
+            return np.roll(observation, 1), *rest
+
+    class Doubled(vec_env.DummyVecEnv):
+        def reset(self):
+            return 2 * super().reset()
+
+    for name, env in (("Rolled", dummy(Rolled(N))), ("Doubled", Doubled([make]))):
+        with pytest.warns(InputWarning, match=f"scored without {name}"):
+            PolicySolver(print, env=env)
+
+
+@pytest.mark.parametrize("algorithm", [MaskablePPO, DQN])
+@pytest.mark.parametrize("wrap", [last_two_offers, Reversed, MaskInObservation, with_closure])
+def test_another_wrapper_does_not_hide_that_the_normalisation_is_missing(tmp_path, wrap, algorithm):
+    keys = {"norm_obs_keys": ["observation"]} if wrap is MaskInObservation else {}
+    trained(vec_env.VecNormalize(dummy(wrap(make())), **keys), algorithm).save(tmp_path / "model")
+    for given in (None, wrap(make())):
+        with pytest.raises((InputError, InputWarning), match="VecNormalize"):  # warnings raise here
+            PolicySolver(algorithm.load(tmp_path / "model", env=given), env=wrap(make()))
+
+
+@pytest.mark.parametrize("steps", [N, N + 4])
+@pytest.mark.parametrize("name", [PAIRS, SHORTLIST])
+@pytest.mark.parametrize("algorithm", [DQN, QRDQN])
+def test_an_off_policy_model_warns_only_if_it_may_lack_its_normalisation(
+    tmp_path, algorithm, name, steps
+):
+    def reloaded(env):
+        algorithm("MlpPolicy", env, buffer_size=99).learn(steps).save(tmp_path / "model")
+        return algorithm.load(tmp_path / "model", env=make(name))
+
+    PolicySolver(reloaded(make(name)))  # a warning would raise
+    with pytest.warns(InputWarning, match="whether it trained under VecNormalize"):
+        PolicySolver(reloaded(vec_env.VecNormalize(dummy(make(name)))))
+
+
+@pytest.mark.parametrize("algorithm", [PPO, DQN])
+@pytest.mark.parametrize(
+    "fresh",
+    [
+        lambda: vec_env.VecMonitor(vec_env.VecNormalize(dummy(make()))),
+        lambda: dummy(wrappers.NormalizeObservation(make())),
+        lambda: SB3VecEnv(wrappers.vector.NormalizeObservation(native())),
+    ],
+)
+def test_statistics_that_were_not_restored_are_named(tmp_path, fresh, algorithm):
+    model = trained(fresh(), algorithm)
+    model.save(tmp_path / "model")
+    loaded = algorithm.load(tmp_path / "model", env=fresh())
+    for policy in (loaded, loaded.policy):
+        with pytest.warns(InputWarning, match="statistics of .* come from 0 observations"):
+            PolicySolver(policy, env=loaded.env)
+    loaded.env.reset()
+    with pytest.warns(InputWarning, match="and the model trained on (16|32)"):
+        PolicySolver(loaded)
+    assert costs(PolicySolver(algorithm.load(tmp_path / "model"), env=model.env)) == costs(model)
+
+
+def test_statistics_for_a_model_that_trained_without_them_are_named():
+    with pytest.warns(InputWarning, match="trained without VecNormalize"):
+        PolicySolver(trained(make()), env=trained(vec_env.VecNormalize(dummy(make()))).env)
+
+
+def test_the_bounds_of_a_models_space_show_a_missing_wrapper():
+    model = trained(wrappers.NormalizeObservation(make()))
+    with pytest.raises(
+        InputError, match="from -inf to inf, but the environment's run from -5 to 5"
+    ):
+        costs(PolicySolver(model.policy, env=make()))
 
 
 def test_the_pair_policy_takes_normalised_rewards_and_refuses_normalised_observations():

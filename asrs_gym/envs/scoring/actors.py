@@ -11,15 +11,18 @@ import gymnasium as gym
 import numpy as np
 
 from asrs_gym.arrays import Bools
-from asrs_gym.envs.scoring.wrapping import Env, Wrapping, wrapping_of
-from asrs_gym.errors import InputError, warn
+from asrs_gym.envs.scoring.traces import (
+    LOADING_ADVICE,
+    check_bounds,
+    check_last_observation,
+    check_statistics,
+    check_vec_normalize,
+)
+from asrs_gym.envs.scoring.wrapping import Env, wrapping_of
+from asrs_gym.errors import InputError
 from asrs_gym.plugins import Predictor, reset_policy
 
 Policy = Predictor | Callable[[Any, Bools], Any]
-LOADING_ADVICE = (
-    "Load it with the environment that it trained on, wrappers included: Algorithm.load(path, "
-    "env=env), where VecNormalize.load(file, env) brings back a VecNormalize's statistics."
-)
 
 
 class Actor:
@@ -49,12 +52,18 @@ class Actor:
             raise InputError(
                 f"a policy must have predict(), or be a function of (observation, mask): {policy!r}"
             )
-        if env is None and _is_algorithm(policy):
-            env = policy.get_env()  # type: ignore[union-attr]
+        model: Any = policy if _is_algorithm(policy) else None
+        if env is None and model is not None:
+            env = model.get_env()
         self.policy = policy
         self.wrapping = None if env is None else wrapping_of(env)
-        if _is_algorithm(policy):
-            _check_no_wrapper_is_lost(policy, self.wrapping)
+        if model is not None:
+            check_last_observation(model, self.wrapping)
+        moved = model is not None and not _trained_on(model, env)
+        if moved:
+            check_vec_normalize(model, self.wrapping)
+        if self.wrapping is not None:
+            check_statistics(self.wrapping, model if moved else None)
         self._episode: Callable[[Any, Bools], Any] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -110,6 +119,7 @@ class Actor:
         with suppress(_Ended):
             observation, _ = wrapped.reset(seed=seed)
             self._check_fit(observation, masks())
+            check_bounds(self.policy, self.wrapping, env.observation_space)
             while True:
                 observation = wrapped.step(act(observation, masks()))[0]
 
@@ -161,6 +171,11 @@ def _is_algorithm(policy: Any) -> bool:
     return hasattr(policy, "get_env") and hasattr(policy, "_excluded_save_params")
 
 
+def _trained_on(model: Any, env: Any) -> bool:
+    """Loading drops a model's logger, and a new environment drops its last observation."""
+    return hasattr(model, "_logger") and model._last_obs is not None and model.get_env() is env
+
+
 def _keywords(model: Predictor) -> set[str]:
     """What `predict` takes, be it only to pass it on to its parent's."""
     inherited = [vars(kind)["predict"] for kind in type(model).__mro__ if "predict" in vars(kind)]
@@ -187,29 +202,6 @@ def _predicting(model: Predictor) -> Callable[[Any, Bools], Any]:
         return result[0]
 
     return choose
-
-
-def _check_no_wrapper_is_lost(model: Any, wrapping: Wrapping | None) -> None:
-    """A saved model has no wrappers, but it keeps the last observation that came through them."""
-    if wrapping is not None and wrapping.fingerprint:
-        return
-    space, last = model.observation_space, model._last_obs
-    if isinstance(space, gym.spaces.Box) and last is not None:
-        if ((last < space.low) | (last > space.high)).any():
-            raise InputError(
-                "the model trained on observations that a wrapper such as VecNormalize had "
-                f"changed, and that wrapper is missing. {LOADING_ADVICE}"
-            )
-    # `load(path, env=env)` forgets that observation. An on-policy model has one more sign.
-    elif (
-        model._last_original_obs is not None
-        and not hasattr(model, "replay_buffer")
-        and not (wrapping is not None and wrapping.has_vec_normalize)
-    ):
-        warn(
-            "the model trained under VecNormalize, and its environment has none. The score is "
-            f"right only if norm_obs was False. {LOADING_ADVICE}"
-        )
 
 
 def _shape(value: Any) -> Any:

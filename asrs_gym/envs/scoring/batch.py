@@ -14,7 +14,8 @@ from asrs_gym.batch.schedule import Pairs, check_pairs
 from asrs_gym.envs.batch.pairs.rules import batch_spaces
 from asrs_gym.envs.batch.pairs.single import DoubleDeepASRSEnv
 from asrs_gym.envs.batch.shortlist.view import shortlist_spaces
-from asrs_gym.envs.scoring.actors import LOADING_ADVICE, Actor, Policy, picklable
+from asrs_gym.envs.scoring.actors import Actor, Policy, picklable
+from asrs_gym.envs.scoring.traces import LOADING_ADVICE
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_ENV_REQUESTS
 from asrs_gym.parameters import off_by_default

@@ -1,40 +1,51 @@
-"""The wrappers that stood between a model and its environment, put around another environment.
-
-Stable-Baselines3's classes are told by their names, so that nothing here loads torch.
-"""
+"""The wrappers that stood between a model and its environment, put around another environment."""
 
 import copy
+import csv
 import hashlib
 import io
 import pickle
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import cloudpickle
 import gymnasium as gym
 import numpy as np
 
 from asrs_gym.arrays import Bools
-from asrs_gym.errors import InputError
+from asrs_gym.envs.common.visits import visit
+from asrs_gym.envs.common.wrappers import single_layers
+from asrs_gym.envs.scoring.effects import (
+    behaves_as,
+    has_effect,
+    is_a,
+    keeps_values,
+    named_layers,
+    needed_layers,
+)
+from asrs_gym.errors import InputError, warn
 
 Env = gym.Env[Any, Any]
 Filter = Callable[[Any, Bools], Any]  # from an observation and its mask to an observation
 
-# These change neither what a model sees nor what its actions do, so they are left out.
-_WITHOUT_EFFECT = {
-    *("Autoreset", "OrderEnforcing", "PassiveEnvChecker", "TimeLimit", "VecCheckNan"),
-    *("Monitor", "VecMonitor", "RecordEpisodeStatistics", "DictInfoToList", "MaskedVectorWrapper"),
-    *("HumanRendering", "RecordVideo", "RenderCollection", "VecVideoRecorder"),
-    *("ClipReward", "NormalizeReward", "TransformReward"),
-    *("TravelBetweenReward", "VectorTravelBetweenReward", "RentReward", "VectorRentReward"),
-}
 _ADVICE = (
     "Give PolicySolver(model, env=...), or for simulate EnvPolicy(model, env=...), one environment "
     "with just the wrappers that change observations or actions."
 )
+_CSV_WRITER = type(csv.writer(io.StringIO()))
+_last_read: "WeakKeyDictionary[Any, Wrapping]" = WeakKeyDictionary()  # from worker processes
+
+
+class Statistics(NamedTuple):
+    """How much a normalising wrapper had seen when it was read."""
+
+    name: str
+    observations: float
+    is_shared: bool  # by all episodes of a vector environment
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,9 @@ class Wrapping:
         wrappers: Gymnasium's wrappers, if any has an effect.
         vector_wrappers: The wrappers of a vector environment that have one, innermost first.
         has_vec_normalize: Whether there is a `VecNormalize`, be it only for the rewards.
+        statistics: Of each wrapper that normalises observations.
+        keeps_values: Whether the wrappers are known to leave an observation's numbers as they are.
+        n_requests: Of the bare environment, if it plays batches.
     """
 
     observation_space: gym.Space[Any]
@@ -54,6 +68,9 @@ class Wrapping:
     wrappers: "_Stack | None" = None
     vector_wrappers: tuple["_Normalize | _FrameStack | _Stateless", ...] = ()
     has_vec_normalize: bool = False
+    statistics: tuple[Statistics, ...] = ()
+    keeps_values: bool = True
+    n_requests: int | None = None
 
     @property
     def fingerprint(self) -> str:
@@ -77,41 +94,110 @@ def wrapping_of(env: Any) -> Wrapping:
         env: A Gymnasium environment, or a vector environment of Gymnasium or Stable-Baselines3.
 
     Returns:
-        Its wrappers, without those that were in processes that have been closed.
+        Its wrappers. A warning names any part that could not be read.
 
     Raises:
         InputError: A wrapper cannot be put around another environment.
     """
-    outer, has_vec_normalize = [], False
-    while not isinstance(env, gym.Env):
-        own, name = getattr(env, "__dict__", {}), type(env).__name__
-        if "venv" in own or isinstance(env, gym.vector.VectorWrapper):
-            has_vec_normalize |= _is(env, "VecNormalize")
-            outer += _vector_wrapper(env)
-            env = env.venv if "venv" in own else env.env
-        elif "envs" in own:
-            env = env.envs[0] if isinstance(env.envs, list) else env.envs
-        elif "remotes" in own or "parent_pipes" in own:
-            if not env.closed:
-                _check_other_process(env)
-            break
-        elif isinstance(env, gym.vector.VectorEnv) or _is(env, "VecEnv"):
-            break
-        else:
-            raise InputError(f"env must be an environment, not a {name}")
-    stack = None
     if isinstance(env, gym.Env):
-        stack = _Stack(env) if any(map(_has_effect, _layers(env))) else None
-        env = env.unwrapped
+        _warn_if_changed(env.unwrapped)
+        return _of_single(env)
+    if is_a(env, "VecEnvWrapper") or isinstance(env, gym.vector.VectorWrapper):
+        inner = wrapping_of(env.venv if is_a(env, "VecEnvWrapper") else env.env)
+        return _behind_vector_wrapper(env, inner)
+    if not isinstance(env, gym.vector.VectorEnv) and not is_a(env, "VecEnv"):
+        raise InputError(f"env must be an environment, not a {type(env).__name__}")
+    _warn_if_changed(env)
+    if is_a(env, "SubprocVecEnv") or isinstance(env, gym.vector.AsyncVectorEnv):
+        return _of_workers(env)
+    if (inside := vars(env).get("envs")) is not None:
+        return wrapping_of(inside[0] if isinstance(inside, list | tuple) else inside)
+    return _of_bare(env)
+
+
+def _of_bare(env: Any) -> Wrapping:
     prefix = "single_" if isinstance(env, gym.vector.VectorEnv) else ""
     spaces = getattr(env, f"{prefix}observation_space"), getattr(env, f"{prefix}action_space")
-    return Wrapping(*spaces, stack, tuple(reversed(outer)), has_vec_normalize)
+    return Wrapping(*spaces, n_requests=getattr(env, "n_requests", None))
+
+
+def _of_single(env: Env) -> Wrapping:
+    layers = list(single_layers(env))
+    normalising = [layer for layer in layers if is_a(layer, "NormalizeObservation")]
+    return replace(
+        _of_bare(env.unwrapped),
+        wrappers=_Stack(env) if named_layers(layers) else None,
+        statistics=tuple(_seen_by(layer, "NormalizeObservation", False) for layer in normalising),
+        keeps_values=all(map(keeps_values, layers)),
+    )
+
+
+def _of_workers(envs: Any) -> Wrapping:
+    name = type(envs).__name__
+    if (
+        read := _ask_worker(envs, lambda env: (_of_single(env), _change_of(env.unwrapped)))
+    ) is not None:
+        wrapping, change = read
+        if change is not None:
+            warn(change)
+        _last_read[envs] = wrapping
+        if wrapping.wrappers is None:
+            return _last_read[envs]
+        return replace(wrapping, wrappers=wrapping.wrappers.following(envs))
+    if envs not in _last_read:
+        warn(
+            f"the model's {name} is closed, so the wrappers inside it cannot be read, and the "
+            f"model is scored without them. Score it before closing. Or: {_ADVICE}"
+        )
+        return _of_bare(envs)
+    if _last_read[envs].wrappers is not None:
+        warn(
+            f"the model's {name} is closed, so the wrappers inside it are as they were when it was "
+            f"last scored. If they have learned since, the score is wrong. {_ADVICE}"
+        )
+    return _last_read[envs]
+
+
+def _ask_worker(envs: Any, function: Callable[[Env], Any]) -> Any:
+    """What a function makes of the first environment, or None if its process has ended."""
+    with suppress(EOFError, ConnectionError):
+        if not envs.closed:
+            return visit(envs, function, [0])[0]
+    return None
+
+
+def _change_of(env: Any) -> str | None:
+    """A user's own environment or adapter is no wrapper, and cannot be taken along."""
+    if behaves_as(env) is not None:
+        return None
+    return (
+        f"the model is scored without {type(env).__name__}, which is no wrapper that can be "
+        f"copied. If it changes observations or actions, the score is wrong. {_ADVICE}"
+    )
+
+
+def _warn_if_changed(env: Any) -> None:
+    if (change := _change_of(env)) is not None:
+        warn(change)
+
+
+def _behind_vector_wrapper(wrapper: Any, inner: Wrapping) -> Wrapping:
+    added = _vector_wrapper(wrapper)
+    normalises = any(isinstance(part, _Normalize) for part in added)
+    seen = [_seen_by(wrapper, str(behaves_as(wrapper)), True)] if normalises else []
+    return replace(
+        inner,
+        vector_wrappers=(*inner.vector_wrappers, *added),
+        has_vec_normalize=inner.has_vec_normalize or is_a(wrapper, "VecNormalize"),
+        statistics=(*inner.statistics, *seen),
+        keeps_values=inner.keeps_values and not normalises,
+    )
 
 
 def _vector_wrapper(wrapper: Any) -> list[Any]:
-    if not _has_effect(wrapper):
+    if not has_effect(wrapper):
         return []
-    name = type(wrapper).__name__
+    name = behaves_as(wrapper)
     if name == "VecNormalize":
         if not wrapper.norm_obs:
             return []
@@ -124,49 +210,27 @@ def _vector_wrapper(wrapper: Any) -> list[Any]:
         return [_Stateless(f"{name}({wrapper.key})", partial(_extract, wrapper.key))]
     if name == "VectorMaskInObservation":
         return [_Stateless(name, wrapper._layout.join)]
+    name = type(wrapper).__name__
     raise InputError(f"the vector wrapper {name} cannot be put around one episode. {_ADVICE}")
 
 
-def _check_other_process(envs: Any) -> None:
-    """Only the wrappers' names are asked for, since a worker dies of what it cannot pickle."""
-    text = envs.env_method("__str__", indices=0) if _is(envs, "VecEnv") else envs.call("__str__")
-    names = re.findall(r"<(\w+)", text[0].rsplit("Env", 1)[0])[:-1]
-    harmless = {"ActionMasker", *_WITHOUT_EFFECT, *_subclass_names(gym.RewardWrapper)}
-    if hidden := [name for name in names if name not in harmless]:
-        raise InputError(
-            f"the wrapper {hidden[0]} is in another process, where it cannot be copied. {_ADVICE}"
-        )
+def _running_means(wrapper: Any) -> list[Any]:
+    found = vars(wrapper).get("obs_rms")
+    if isinstance(found, dict):
+        return [found[key] for key in sorted(found)]
+    return [] if found is None else [found]
 
 
-def _subclass_names(kind: type[object]) -> Iterator[str]:
-    for subclass in kind.__subclasses__():
-        yield subclass.__name__
-        yield from _subclass_names(subclass)
-
-
-def _is(value: Any, class_name: str) -> bool:
-    return any(base.__name__ == class_name for base in type(value).__mro__)
-
-
-def _has_effect(wrapper: Any) -> bool:
-    if isinstance(wrapper, gym.RewardWrapper | gym.vector.VectorRewardWrapper):
-        return False
-    return type(wrapper).__name__ not in _WITHOUT_EFFECT
-
-
-def _layers(env: Env) -> Iterator[gym.Wrapper[Any, Any, Any, Any]]:
-    while isinstance(env, gym.Wrapper):
-        yield env
-        env = env.env
+def _seen_by(wrapper: Any, name: str, is_shared: bool) -> Statistics:
+    counts = (float(means.count) for means in _running_means(wrapper))
+    return Statistics(name, min(counts, default=np.inf), is_shared)
 
 
 def _statistics(wrapper: Any) -> str:
     """A digest of the means and variances that a wrapper normalises with, if it has any."""
-    found = vars(wrapper).get("obs_rms")
-    if found is None:
+    if not (each := _running_means(wrapper)):
         return ""
-    each = [found[key] for key in sorted(found)] if isinstance(found, dict) else [found]
-    data = b"".join(own.mean.tobytes() + own.var.tobytes() for own in each)
+    data = b"".join(means.mean.tobytes() + means.var.tobytes() for means in each)
     return f"({hashlib.sha256(data).hexdigest()[:16]})"
 
 
@@ -177,7 +241,7 @@ class _Stack:
     """
 
     def __init__(self, env: Env) -> None:
-        self._env: Env | None = env  # which may go on training, so it is copied anew each time
+        self._env: Any = env  # which may go on training, so it is copied anew each time
         self._copy = self._current()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -187,31 +251,48 @@ class _Stack:
     def fingerprint(self) -> str:
         return self._current()[1]
 
+    def following(self, envs: Any) -> "_Stack":
+        """This copy from a worker process, kept up to date for as long as that process lives."""
+        twin = copy.copy(self)
+        twin._env = envs
+        return twin
+
     def around(self, env: Env) -> Env:
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, key: str) -> Any:
-                return {"env": env, "text": io.StringIO(), "bytes": io.BytesIO()}[key]
+                text = io.StringIO()
+                return {"env": env, "text": text, "bytes": io.BytesIO(), "csv": csv.writer(text)}[
+                    key
+                ]
 
         wrapped: Env = Unpickler(io.BytesIO(self._current()[0])).load()
-        for wrapper in _layers(wrapped):
-            if isinstance(wrapper, gym.wrappers.NormalizeObservation):
+        for wrapper in single_layers(wrapped):
+            if isinstance(
+                wrapper, gym.wrappers.NormalizeObservation | gym.wrappers.NormalizeReward
+            ):
                 wrapper.update_running_mean = False
         return wrapped
 
     def _current(self) -> tuple[bytes, str]:
-        if self._env is None:
+        if not isinstance(self._env, gym.Env):
+            if self._env is not None:
+                self._copy = _ask_worker(self._env, lambda env: _Stack(env)._copy) or self._copy
             return self._copy
-        kept = list(filter(_has_effect, _layers(self._env)))
+        layers = list(single_layers(self._env))
+        kept, named = needed_layers(layers), named_layers(layers)
+        left_out = {id(layer) for layer in layers} - {id(layer) for layer in kept}
         bare, buffer = type(self._env.unwrapped), io.BytesIO()
 
         class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             def persistent_id(self, value: Any) -> str | None:
                 if isinstance(value, io.IOBase):  # scoring must not write to a training log
                     return "text" if isinstance(value, io.TextIOBase) else "bytes"
+                if isinstance(value, _CSV_WRITER):
+                    return "csv"
                 return "env" if type(value) is bare else None
 
             def reducer_override(self, value: Any) -> Any:
-                if isinstance(value, gym.Wrapper) and not _has_effect(value):
+                if id(value) in left_out:
                     return _same, (value.env,)
                 return super().reducer_override(value)
 
@@ -220,7 +301,7 @@ class _Stack:
         except (TypeError, ValueError, RuntimeError, pickle.PicklingError) as error:
             names = ", ".join(type(wrapper).__name__ for wrapper in kept)
             raise InputError(f"the wrappers {names} cannot be copied: {error}. {_ADVICE}") from None
-        return buffer.getvalue(), ", ".join(type(w).__name__ + _statistics(w) for w in kept[::-1])
+        return buffer.getvalue(), ", ".join(type(w).__name__ + _statistics(w) for w in named[::-1])
 
 
 def _same(value: Any) -> Any:
