@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from asrs_gym.checks import check_positive, check_whole
@@ -44,6 +44,13 @@ def checked_stop(stop: object) -> Stop:
     if not isinstance(stop, Stop | None):
         raise InputError(f"stop must be a Stop, such as Stop(iterations=100), not {stop!r}")
     return stop or Stop()
+
+
+def share_of(stop: Stop, spent_seconds: float, searches_left: int) -> Stop:
+    """The stop for the next of several searches, which share the seconds that are left."""
+    if stop.seconds is None:
+        return stop
+    return replace(stop, seconds=max((stop.seconds - spent_seconds) / searches_left, 1e-9))
 
 
 class Checkpoint(NamedTuple):

@@ -213,6 +213,13 @@ def with_cycles(instance: Instance, cycles: int) -> Instance:
     )
 
 
+def with_shuttles(instance: Instance, shuttles: int | None) -> Instance:
+    """The same requests for a crane with so many shuttles. None keeps its own number."""
+    if shuttles is None:
+        return instance
+    return replace(instance, warehouse=replace(instance.warehouse, shuttles=shuttles))
+
+
 def check_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(

@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from asrs_gym.arrays import Ints
-from asrs_gym.batch.budget import Budget, Checkpoint, Stop, checked_stop
+from asrs_gym.batch.budget import Budget, Checkpoint, Stop, checked_stop, share_of
 from asrs_gym.batch.instance import SIDES, Instance, check_instance
 from asrs_gym.batch.schedule import Pairs, Schedule, check_plan, in_release_order
 from asrs_gym.batch.solver import SolverLike, as_solver, default_solver
@@ -95,11 +95,7 @@ def solve(
             on_progress((len(results) + share) / len(batches))
 
     for batch in batches:
-        its_stop = stop
-        if stop.seconds is not None:
-            fair_share = (stop.seconds - runtime) / (len(batches) - len(results))
-            its_stop = replace(stop, seconds=max(fair_share, 1e-9))
-        budget = Budget(its_stop, progress)
+        budget = Budget(share_of(stop, runtime, len(batches) - len(results)), progress)
         plan = method.solve(batch, rng, budget)
         seconds = budget.seconds
         runtime += seconds

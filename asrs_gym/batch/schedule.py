@@ -23,6 +23,8 @@ from asrs_gym.batch.tours.check import (
     Tour,
     Tours,
     check_tours,
+    holds_stops,
+    is_collection,
     pairs_of_tours,
     request_at,
     tours_of_pairs,
@@ -199,16 +201,10 @@ def relative_gap(cost: float, reference: float) -> float:
 
 def check_plan(instance: Instance, plan: Any) -> Ints | tuple[Tour, ...]:
     """Check what a solver returned, as tours if it holds stops and otherwise as pairs."""
-    if (isinstance(plan, np.ndarray) and plan.dtype != object) or not _is_collection(plan):
+    if (isinstance(plan, np.ndarray) and plan.dtype != object) or not is_collection(plan):
         return check_pairs(instance, plan)
-    rows = [list(row) if _is_collection(row) else row for row in plan]
-    if any(isinstance(row, list) and row and _is_collection(row[0]) for row in rows):
-        return check_tours(instance, rows)
-    return check_pairs(instance, rows)
-
-
-def _is_collection(value: object) -> bool:
-    return np.iterable(value) and not isinstance(value, str)
+    rows = [list(row) if is_collection(row) else row for row in plan]
+    return check_tours(instance, rows) if holds_stops(rows) else check_pairs(instance, rows)
 
 
 def check_pairs(instance: Instance, pairs: Pairs) -> Ints:

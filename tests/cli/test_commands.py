@@ -9,7 +9,8 @@ from helpers import PAPER_FILE, PAPER_OPTIMUM, python, start
 def test_solve_as_json(asrs):
     result = asrs("solve", PAPER_FILE, "--json").json
     waits = "mean_wait_seconds", "max_wait_seconds", "max_hold_seconds"
-    assert list(result) == ["solver", "total_time", "cost", "runtime", "cycles", *waits]
+    keys = ["solver", "total_time", "cost", "runtime", "cycles", *waits, "tours", "bound"]
+    assert list(result) == keys
     assert (result["solver"], result["total_time"]) == ("exact", pytest.approx(PAPER_OPTIMUM))
     assert list(result["cycles"][0]) == ["crane", "storage", "retrieval", "start", "end"]
     assert {cycle["retrieval"] for cycle in result["cycles"]} == {str(k) for k in range(1, 16)}

@@ -25,6 +25,15 @@ def request_at(instance: Instance, stop: TourStop) -> Request:
     return instance.sides[SIDES.index(side)][index]
 
 
+def is_collection(value: object) -> bool:
+    return np.iterable(value) and not isinstance(value, str)
+
+
+def holds_stops(rows: Sequence[Any]) -> bool:
+    """Tell tours, which hold stops, from pairs, which hold numbers."""
+    return any(isinstance(row, list | tuple) and row and is_collection(row[0]) for row in rows)
+
+
 def check_tours(instance: Instance, tours: Tours) -> tuple[Tour, ...]:
     """Return the tours that have a stop, or say why they are no schedule of this instance."""
     checked = [_checked_tour(instance, number, tour) for number, tour in enumerate(tours)]
@@ -76,7 +85,7 @@ def pairs_of_tours(instance: Instance, tours: Sequence[Tour]) -> tuple[tuple[int
 
 
 def _checked_tour(instance: Instance, number: int, tour: Any) -> Tour:
-    if not isinstance(tour, Iterable) or isinstance(tour, str):
+    if not is_collection(tour):
         raise ScheduleError(f"tour {number} must be {TOUR_FORM}, not {reprlib.repr(tour)}")
     stops = []
     for stop in tour:

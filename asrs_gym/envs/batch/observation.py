@@ -16,10 +16,14 @@ FEATURES = 4
 _NOT_SHOWN = ("shuttles", "depths", "input_station", "output_station")
 
 
-def check_shown(warehouse: Warehouse) -> None:
-    """Refuse a machine that the environments of pairs, and so their agents, cannot show."""
+def not_shown(warehouse: Warehouse) -> list[str]:
+    """What the environments of pairs, and so their agents, cannot show of a machine."""
     beyond = beyond_the_paper(warehouse)
-    if unseen := [beyond[name] for name in _NOT_SHOWN if name in beyond]:
+    return [beyond[name] for name in _NOT_SHOWN if name in beyond]
+
+
+def check_shown(warehouse: Warehouse) -> None:
+    if unseen := not_shown(warehouse):
         solver = "exact" if warehouse.shuttles == 1 else "tour-search"
         raise InputError(
             "DoubleDeepASRS-v0, DoubleDeepASRSShortlist-v0 and the agents that learned in them "
