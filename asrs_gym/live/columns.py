@@ -1,14 +1,15 @@
 """Checks the columns that `make_demand` is given, and names the row of a value that is wrong."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from asrs_gym.arrays import Bools, Floats, Ints, narrowed, read_only
-from asrs_gym.errors import InputError
+from asrs_gym.errors import InputError, warn
 from asrs_gym.limits import (
     MAX_DUE_SECONDS,
     MAX_FILE_ROWS,
@@ -16,7 +17,9 @@ from asrs_gym.limits import (
     MAX_MASS_KG,
     MAX_RELEASE_SECONDS,
 )
+from asrs_gym.live.pallets import HEIGHT_DIGITS, POSITION_PARTS
 from asrs_gym.model.geometry import RACKS_PER_AISLE
+from asrs_gym.values import as_code, as_number, in_order
 
 TEXT_COLUMNS = ("pallet", "batch")
 # The least and the most that a column of numbers may hold, and its unit.
@@ -27,44 +30,116 @@ _RANGES = {
     "announced": (-MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS, "seconds"),
 }
 OPTIONAL_COLUMNS = (*TEXT_COLUMNS, *_RANGES, "aisle", "position")
+_TIMES = ("time", "due", "expiry", "announced")
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Where requests come from, for messages."""
+    """Where requests come from, for messages, and the date and time of their second 0."""
 
     source: str
     numbers: Ints
+    epoch: datetime | None = None
 
     def refuse(self, wrong: Bools, cause: Callable[[int], str]) -> None:
         if wrong.any():
             first = int(wrong.argmax())
             raise InputError(f"{self.source}, row {self.numbers[first]}: {cause(first)}")
 
-    def column(self, name: str, values: Any, kinds: str, *shape: int) -> Any:
-        array = np.asarray(values)
-        if array.shape != (len(self.numbers), *shape) or array.dtype.kind not in kinds:
-            what = f"{shape[0]} whole numbers" if shape else "one value"
-            raise InputError(f"{self.source}: {name} needs {what} for each request")
-        return array
+    def listed(self, name: str, column: Any) -> Any:
+        """A column with one value for each request."""
+        values = by_position(self.source, name, column)
+        if len(values) != len(self.numbers):
+            raise InputError(
+                f"{self.source}: {name} needs one value for each request, but has "
+                f"{len(values):,} for {len(self.numbers):,}"
+            )
+        return values
+
+    def converted(self, values: Iterable[Any], convert: Callable[[Any], Any]) -> list[Any]:
+        """The values, each converted. An error gets its row."""
+        done: list[Any] = []
+        try:
+            for value in values:
+                done.append(convert(value))
+        except InputError as error:
+            raise InputError(f"{self.source}, row {self.numbers[len(done)]}: {error}") from None
+        return done
+
+    def floats(self, name: str, column: Any) -> Floats:
+        """A column of numbers, with NaN where one is missing."""
+        values = self.listed(name, column)
+        if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind != "b":
+            return values.astype(float, copy=False)
+        return np.array(self.converted(values, lambda value: self._number(name, value)), float)
+
+    def wholes(self, name: str, column: Any) -> Ints:
+        """A column of whole numbers, with 0 where one is missing."""
+        numbers = self.floats(name, column)
+        numbers = np.where(np.isnan(numbers), 0, numbers)
+        wrong = (numbers != numbers.round()) | (np.abs(numbers) > 1e15)
+        self.refuse(wrong, lambda k: f"{name} must be a whole number, not {numbers[k]:g}")
+        return numbers.astype(np.int64)
+
+    def _number(self, name: str, value: Any) -> float:
+        if type(value) in (float, int):
+            return float(value)
+        if name in _TIMES and isinstance(value, date):
+            return _seconds_after(self.epoch, name, value)
+        number = as_number(value)
+        if number is None or type(number) is float:
+            return np.nan if number is None else number
+        what = "a number of seconds" if name in _TIMES else "a number"
+        raise InputError(f"{name} must be {what}, not {value!r}; read_log() also reads text")
+
+
+def by_position(source: str, name: str, column: Any) -> Any:
+    """A column as an array of numbers or bools if it is one, and else as a list of plain values."""
+    dtype = getattr(column, "dtype", None)
+    plain = isinstance(dtype, np.dtype) and dtype.kind in "biuf" and not np.ma.isMA(column)
+    if plain and np.ndim(column):
+        return np.asarray(column)
+    try:
+        return in_order(column, POSITION_PARTS)
+    except TypeError:
+        raise InputError(
+            f"{source}: {name} needs one value for each request, in a list, an array or a Series, "
+            f"and is of the type {type(column).__name__}"
+        ) from None
+
+
+def note_other_orders(source: str, **columns: Any) -> None:
+    """pandas would match Series by their labels, so its users must hear that we do not."""
+    labels = {name: getattr(column, "index", None) for name, column in columns.items()}
+    indexed: list[tuple[str, Any]] = [item for item in labels.items() if hasattr(item[1], "equals")]
+    for name, index in indexed[1:]:
+        first, its_index = indexed[0]
+        if not index.equals(its_index) and set(index) == set(its_index):
+            warn(
+                f"{source}: {name} has the index of {first} in another order, and is taken by "
+                "position, not by label; take all columns from one frame"
+            )
 
 
 def checked_requests(
-    source: str, row_numbers: Any, time: Any, is_storage: Any, sku: Any, due: Any
+    source: str, row_numbers: Any, epoch: Any, time: Any, is_storage: Any, due: Any
 ) -> tuple[Rows, Floats, Bools, Floats]:
     """The rows, and each request's time, its kind and its due time or NaN."""
-    if any(
-        np.asarray(values).dtype.kind not in "iuf" for values in (time, 0 if due is None else due)
-    ):
-        raise InputError(f"{source}: times must be numbers of seconds")
-    times, kinds = np.asarray(time, float), np.asarray(is_storage)
-    dues = np.full(times.shape, np.nan) if due is None else np.asarray(due, float)
-    if not 1 <= times.size <= MAX_FILE_ROWS:
-        raise InputError(f"{source}: needs 1 to {MAX_FILE_ROWS:,} requests, not {times.size:,}")
-    if not times.shape == kinds.shape == dues.shape == (len(sku),) or kinds.dtype.kind != "b":
-        raise InputError(f"{source}: each request needs a time, True or False, and a SKU")
-    numbers = _count_to(len(times)) if row_numbers is None else np.asarray(row_numbers, np.int64)
-    rows = Rows(source, numbers)
+    time = by_position(source, "time", time)
+    if not 1 <= len(time) <= MAX_FILE_ROWS:
+        raise InputError(f"{source}: needs 1 to {MAX_FILE_ROWS:,} requests, not {len(time):,}")
+    rows = Rows(source, _count_to(len(time)), epoch)
+    if row_numbers is not None:
+        rows = Rows(source, rows.wholes("rows", row_numbers), epoch)
+    times, kinds = rows.floats("time", time), rows.listed("is_storage", is_storage)
+    if not (isinstance(kinds, np.ndarray) and kinds.dtype == bool and kinds.ndim == 1):
+        flags = in_order(kinds)
+        rows.refuse(
+            np.array([flag not in (True, False) for flag in flags]),
+            lambda k: f"is_storage must be True or False, not {flags[k]!r}",
+        )
+        kinds = np.array(flags, bool)
+    dues = np.full(times.shape, np.nan) if due is None else rows.floats("due", due)
     rows.refuse(
         ~((times >= 0) & (times <= MAX_RELEASE_SECONDS)),
         lambda k: f"time must be from 0 to {MAX_RELEASE_SECONDS:g} seconds, not {times[k]:g}",
@@ -81,10 +156,8 @@ def checked_details(rows: Rows, times: Floats, **given: Any) -> dict[str, Any]:
     """The optional columns as arrays, without those that say nothing."""
     details = {}
     for name in TEXT_COLUMNS:
-        if given[name] is not None:
-            texts = np.array(["" if text is None else str(text) for text in given[name]], object)
-            if any(rows.column(name, texts, "O")):
-                details[name] = texts
+        if given[name] is not None and any(texts := _codes(rows, name, given[name])):
+            details[name] = np.array(texts, object)
     for name in _RANGES:
         if given[name] is not None and not np.isnan(numbers := _numbers(rows, name, given)).all():
             details[name] = numbers
@@ -94,11 +167,14 @@ def checked_details(rows: Rows, times: Floats, **given: Any) -> dict[str, Any]:
     return details | _places(rows, given["aisle"], given["position"])
 
 
-def numbered(sku: Sequence[str | int] | Ints, order: Ints, numbers: dict[str, int]) -> Ints:
+def numbered(rows: Rows, column: Any, order: Ints, numbers: dict[str, int]) -> Ints:
     """Each request's SKU as a number. New SKUs are added to `numbers` as `order` meets them."""
-    found = np.empty(len(order), np.int64)
-    if not (isinstance(sku, np.ndarray) and sku.dtype.kind in "iu"):
-        found[order] = [numbers.setdefault(str(sku[k]), len(numbers)) for k in order.tolist()]
+    found, sku = np.empty(len(order), np.int64), rows.listed("sku", column)
+    if not (isinstance(sku, np.ndarray) and sku.dtype.kind in "iu" and sku.ndim == 1):
+        values = in_order(sku) if isinstance(sku, np.ndarray) else sku
+        rows.refuse(np.array([value is None for value in values]), lambda k: "the SKU is missing")
+        names = _codes(rows, "sku", values)
+        found[order] = [numbers.setdefault(names[k], len(numbers)) for k in order.tolist()]
         return found
     # Generated demand takes this way, which spares an episode's start the loop over its requests.
     codes, first, inverse = np.unique(narrowed(sku[order]), return_index=True, return_inverse=True)
@@ -109,9 +185,38 @@ def numbered(sku: Sequence[str | int] | Ints, order: Ints, numbers: dict[str, in
     return found
 
 
+def _codes(rows: Rows, name: str, column: Any) -> list[str]:
+    return rows.converted(rows.listed(name, column), lambda value: as_code(name, value))
+
+
+def _seconds_after(epoch: datetime | None, name: str, day: date) -> float:
+    if not isinstance(epoch, datetime):
+        raise InputError(
+            f"{name} is a date, and must be a number of seconds, unless epoch= gives the date and "
+            "time of second 0 as a datetime"
+        )
+    moment = (
+        day if isinstance(day, datetime) else datetime(*day.timetuple()[:3], tzinfo=epoch.tzinfo)
+    )
+    if (moment.tzinfo is None) != (epoch.tzinfo is None):
+        raise InputError(f"{name} and epoch must both have a time zone, or both have none")
+    # Python subtracts within one zone by the wall clock, which would miss a clock change.
+    ahead = (moment.utcoffset() or timedelta()) - (epoch.utcoffset() or timedelta())
+    return (_wall_clock(moment) - _wall_clock(epoch) - ahead).total_seconds()
+
+
+def _wall_clock(moment: datetime) -> datetime:
+    """Without its zone, and not as pandas' Timestamp, which may span only 584 years."""
+    return datetime.combine(moment.date(), moment.time())
+
+
 def _numbers(rows: Rows, name: str, given: dict[str, Any]) -> Floats:
     least, most, unit = _RANGES[name]
-    numbers: Floats = rows.column(name, given[name], "iuf").astype(float)
+    numbers = rows.floats(name, given[name])
+    if name == "height":
+        numbers = numbers.round(HEIGHT_DIGITS)
+    elif name == "expiry":
+        numbers = np.where(numbers == np.inf, np.nan, numbers)
     wrong = (numbers < least) | (numbers > most)
     rows.refuse(wrong, lambda k: f"{name} must be from {least:,} to {most:,} {unit}")
     return numbers
@@ -121,16 +226,31 @@ def _places(rows: Rows, aisle: Any, position: Any) -> dict[str, Any]:
     details = {}
     aisles = np.zeros(len(rows.numbers), np.int64)
     if aisle is not None:
-        aisles = rows.column("aisle", aisle, "iu").astype(np.int64)
+        aisles = rows.wholes("aisle", aisle)
         rows.refuse(aisles < 0, lambda k: "aisles count from 1")
-    if position is not None and (bins := rows.column("position", position, "iu", 4)).any():
+    if position is not None and (bins := _bins(rows, position)).any():
         rows.refuse((bins < 0).any(1), lambda k: "a position's parts count from 1")
-        details["position"] = bins = bins.astype(np.int64)
+        details["position"] = bins
         of_rack = (bins[:, 0] + RACKS_PER_AISLE - 1) // RACKS_PER_AISLE
         wrong = (of_rack > 0) & (aisles > 0) & (of_rack != aisles)
         rows.refuse(wrong, lambda k: f"rack {bins[k, 0]} is not in aisle {aisles[k]}")
         aisles = np.maximum(aisles, of_rack)
     return details | ({"aisle": aisles} if aisles.any() else {})
+
+
+def _bins(rows: Rows, position: Any) -> Ints:
+    def parts_of(place: Any) -> list[Any]:
+        parts = [0] * len(POSITION_PARTS) if place is None else place
+        if isinstance(parts, str) or np.shape(parts) != (len(POSITION_PARTS),):
+            raise InputError(f"a position is (rack, column, tier, depth), not {place!r}")
+        return in_order(parts)
+
+    places = rows.listed("position", position)
+    if getattr(places, "shape", ())[1:] == (len(POSITION_PARTS),):
+        columns = places.T
+    else:
+        columns = zip(*rows.converted(places, parts_of), strict=True)
+    return np.column_stack(list(map(rows.wholes, POSITION_PARTS, columns)))
 
 
 def _count_to(last: int) -> Ints:

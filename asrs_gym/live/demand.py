@@ -1,7 +1,7 @@
 """The requests of a live aisle over time, and the stock that it starts with."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -20,11 +20,16 @@ from asrs_gym.live.columns import (
     Rows,
     checked_details,
     checked_requests,
+    note_other_orders,
     numbered,
 )
 from asrs_gym.live.pallets import Pallet, Stock, checked_stock
 from asrs_gym.live.rules import NONE
+from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.parameters import off_by_default
+from asrs_gym.values import plain_value
+
+Column = ArrayLike | Iterable[Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +61,8 @@ class Demand:
         batch: The batch of each request's pallet, if the log names any.
         expiry: When each request's pallet expires, in seconds, if the log gives any.
         announced: When each request becomes known, in seconds, if the log announces any.
+        unread: Each of height, batch and expiry that a file has but that could not be read, with
+            the cause. A run that needs such a column is refused.
     """
 
     time: Floats
@@ -78,6 +85,7 @@ class Demand:
     batch: tuple[str, ...] | None = off_by_default(None)
     expiry: Floats | None = off_by_default(None)  # noqa: RUF009
     announced: Floats | None = off_by_default(None)  # noqa: RUF009
+    unread: tuple[tuple[str, str], ...] | None = off_by_default(None)
 
     def __post_init__(self) -> None:
         arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
@@ -195,7 +203,7 @@ class Demand:
             for name in ("due", "rows", *OPTIONAL_COLUMNS)
             if (values := getattr(self, name)) is not None
         }
-        return make_demand(
+        chosen = make_demand(
             self.time[requests],
             self.is_storage[requests],
             [self.sku_names[k] for k in self.sku[requests].tolist()],
@@ -205,6 +213,7 @@ class Demand:
             epoch=self.epoch,
             **known,
         )
+        return replace(chosen, unread=self.unread) if self.unread else chosen
 
     def stock_levels(self) -> Ints:
         """The pallets that need a position at the start, and as each request arrives."""
@@ -214,6 +223,29 @@ class Demand:
         leaves[np.maximum(storage, retrieval)[retrieval != NONE]] = 1
         levels: Ints = self.stock.sum() + np.append(0, np.cumsum(self.is_storage - leaves) + leaves)
         return levels
+
+    def check_read(self, warehouse: Warehouse | None, rotation: str | None = None) -> None:
+        """Refuse a run that depends on a column which could not be read."""
+        for name, cause in self.unread or ():
+            if name not in _without_effect(warehouse, rotation):
+                raise InputError(cause)
+
+    def as_used(self, warehouse: Warehouse | None = None, rotation: str | None = None) -> "Demand":
+        """The demand without the columns that have no effect on such a run.
+
+        The second release ignored those columns, so its studies hold a digest of this.
+        """
+        unused = _without_effect(warehouse, rotation)
+        blank: dict[str, Any] = {name: "" if name in TEXT_COLUMNS else None for name in unused}
+        listed = self.stock_pallets
+        if listed and any(getattr(p, name) != blank[name] for p in listed for name in unused):
+            listed = tuple(replace(pallet, **blank) for pallet in listed)
+            if all(pallet == Pallet(sku=pallet.sku, row=pallet.row) for pallet in listed):
+                listed = None  # only those columns had made it a list
+        dropped: dict[str, Any] = dict.fromkeys(unused)
+        if self.announced is not None and not (self.announced < self.time).any():
+            dropped["announced"] = None
+        return replace(self, stock_pallets=listed, unread=None, **dropped)
 
     def check_fits(self, capacity: int, more_aisles: bool = True) -> None:
         """Refuse demand that is not for one aisle of this size. What passes cannot dead-end."""
@@ -239,33 +271,37 @@ class Demand:
 
 
 def make_demand(
-    time: ArrayLike,
-    is_storage: ArrayLike,
-    sku: Sequence[str | int] | Ints,
-    stock: Stock | None = None,
+    time: Column,
+    is_storage: Column,
+    sku: Column,
+    stock: Stock | Iterable[Pallet] | None = None,
     *,
-    due: ArrayLike | None = None,
-    rows: ArrayLike | None = None,
+    due: Column | None = None,
+    rows: Column | None = None,
     source: str = "the log",
     stock_source: str = "the stock",
-    pallet: Sequence[str] | None = None,
-    mass: ArrayLike | None = None,
-    aisle: ArrayLike | None = None,
-    position: ArrayLike | None = None,
+    pallet: Column | None = None,
+    mass: Column | None = None,
+    aisle: Column | None = None,
+    position: Column | None = None,
     epoch: datetime | None = None,
-    height: ArrayLike | None = None,
-    batch: Sequence[str] | None = None,
-    expiry: ArrayLike | None = None,
-    announced: ArrayLike | None = None,
+    height: Column | None = None,
+    batch: Column | None = None,
+    expiry: Column | None = None,
+    announced: Column | None = None,
 ) -> Demand:
     """Check requests, each of which moves one pallet, and put them in time order.
+
+    A column is a list, an array, a Series of pandas or polars, or any iterable, and is read by
+    position. None, NaN, NA, NaT and masked values are missing. Among SKUs and ids, 4711.0 is 4711.
+    A time may also be a duration, or beside `epoch` a date and time.
 
     Args:
         time: When each request arrives, in seconds from 0.
         is_storage: True for each storage, and False for each retrieval.
         sku: What each request's pallet holds.
-        stock: What stands in the rack at time 0: a count for each SKU, or a list of `Pallet`,
-            which can also give each one's height, batch and expiry, and lock it.
+        stock: What stands in the rack at time 0: a count for each SKU in a dict or a Series, or a
+            list of `Pallet`, which can also give each one's height, batch and expiry, and lock it.
         due: When each request is due, in seconds. NaN leaves it to the aisle's `due_seconds`.
         rows: The row of each request in its file, for messages.
         source: What messages call the requests.
@@ -275,7 +311,7 @@ def make_demand(
         aisle: The aisle of each request from 1, or 0 where it is unknown.
         position: The rack, column, tier and depth that the log gives for each request, from 1, or
             0 where one is unknown. Racks 3 and 4 are in aisle 2.
-        epoch: The date and time of second 0, for reports.
+        epoch: The date and time of second 0, for reports and for times that are dates.
         height: The height of each storage's pallet in metres, or NaN if it fits every tier.
         batch: The production batch of each storage's pallet, or "". See the rotation "batch".
         expiry: When each storage's pallet expires, in seconds, or NaN.
@@ -287,19 +323,21 @@ def make_demand(
     Raises:
         InputError: If a value is impossible, or a retrieval has no pallet. It names the row.
     """
-    origin, times, kinds, dues = checked_requests(source, rows, time, is_storage, sku, due)
-    details = checked_details(
-        origin,
-        times,
-        pallet=pallet,
-        mass=mass,
-        aisle=aisle,
-        position=position,
-        height=height,
-        batch=batch,
-        expiry=expiry,
-        announced=announced,
-    )
+    optional = {
+        "pallet": pallet,
+        "mass": mass,
+        "aisle": aisle,
+        "position": position,
+        "height": height,
+        "batch": batch,
+        "expiry": expiry,
+        "announced": announced,
+    }
+    note_other_orders(source, time=time, is_storage=is_storage, sku=sku, due=due, **optional)
+    if isinstance(epoch, np.datetime64):
+        epoch = plain_value(epoch)
+    origin, times, kinds, dues = checked_requests(source, rows, epoch, time, is_storage, due)
+    details = checked_details(origin, times, **optional)
     notes, row = [], origin.numbers
     early = times < np.maximum.accumulate(times)
     if early.any():
@@ -316,7 +354,7 @@ def make_demand(
     numbers, as_known = {name: k for k, name in enumerate(counts)}, order
     if "announced" in details:
         as_known = order[np.argsort(np.fmin(details["announced"], times[order]), kind="stable")]
-    skus = numbered(sku, as_known, numbers)[order]
+    skus = numbered(origin, sku, as_known, numbers)[order]
     if len(numbers) > MAX_SKUS:
         raise InputError(f"{source}: {len(numbers):,} SKUs are past the limit of {MAX_SKUS:,}")
     # Many episodes hold a generated demand each, so what says nothing takes no memory of its own.
@@ -329,6 +367,11 @@ def make_demand(
     demand = replace(demand, notes=(*notes, *_claim_notes(demand, claims)))
     vars(demand)["claims"] = read_only(claims.pallet)
     return demand
+
+
+def _without_effect(warehouse: Warehouse | None, rotation: str | None) -> list[str]:
+    any_height = warehouse is None or warehouse.tier_clearance_m is None
+    return ["height"] * any_height + ["batch", "expiry"] * (rotation != "batch")
 
 
 def _claim(demand: Demand) -> Claims:

@@ -1,8 +1,9 @@
 """The stock at the start of a log: counts by SKU, or pallets with an identity."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,17 @@ from asrs_gym.limits import (
 )
 from asrs_gym.model.geometry import RACKS_PER_AISLE
 from asrs_gym.parameters import off_by_default
+from asrs_gym.values import as_code, as_number, as_whole, is_frame, is_missing
 
 POSITION_PARTS = ("rack", "column", "tier", "depth")
+HEIGHT_DIGITS = 6  # so that 140 cm, or 1.4 as a float32, fits a clearance of 1.4 m
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Pallet:
     """One pallet of the stock at the start of a log.
+
+    NaN, NA and NaT stand for a value that is not given. Among SKUs and ids, 4711.0 is 4711.
 
     Args:
         sku: What it holds.
@@ -58,31 +63,51 @@ class Pallet:
     locked: bool = off_by_default(False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sku", str(self.sku))
-        object.__setattr__(self, "id", str(self.id))
-        object.__setattr__(self, "batch", str(self.batch))
+        put = partial(object.__setattr__, self)
+        if is_missing(self.sku):
+            raise InputError(f"a pallet needs a SKU, not {self.sku!r}")
+        for name in ("sku", "id", "batch"):
+            put(name, as_code(f"a pallet's {name}", getattr(self, name)))
+        for name in ("mass", "height", "arrival", "expiry"):
+            if (number := getattr(self, name)) is not None:
+                put(name, as_number(number))
+        if isinstance(self.expiry, float) and self.expiry == np.inf:
+            put("expiry", None)
+        put("aisle", as_whole(self.aisle, 0))
+        put("row", as_whole(self.row, 0))
         if self.mass is not None:
             check_number("a pallet's mass", self.mass, 0, MAX_MASS_KG)
         if self.height is not None:
             check_number("a pallet's height, in metres,", self.height, 0, MAX_HEIGHT_M)
+            put("height", round(float(self.height), HEIGHT_DIGITS))
         for name in ("arrival", "expiry"):
             if (time := getattr(self, name)) is not None:
-                check_number(f"a pallet's {name}", time, -MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS)
-        if not isinstance(self.locked, bool | np.bool_):
+                what = f"a pallet's {name}, in seconds on the log's clock,"
+                check_number(what, time, -MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS)
+        if as_whole(self.locked, False) not in (True, False):
             raise InputError(f"a pallet's locked must be True or False, not {self.locked!r}")
-        object.__setattr__(self, "locked", bool(self.locked))
+        put("locked", bool(as_whole(self.locked, False)))
         check_whole("a pallet's aisle", self.aisle, 0, MAX_RACKS)
+        put("position", _checked_position(self.position))
         if self.position is None:
             return
-        if not hasattr(self.position, "__len__") or len(self.position) != len(POSITION_PARTS):
-            raise InputError(f"a position is (rack, column, tier, depth), not {self.position!r}")
-        for name, value in zip(POSITION_PARTS, self.position, strict=True):
-            check_whole(f"a pallet's {name}", value, 0 if name == "depth" else 1, MAX_RACKS)
-        object.__setattr__(self, "position", tuple(map(int, self.position)))
         aisle = (self.position[0] - 1) // RACKS_PER_AISLE + 1
         if self.aisle not in (0, aisle):
             raise InputError(f"rack {self.position[0]} is in aisle {aisle}, not {self.aisle}")
-        object.__setattr__(self, "aisle", aisle)
+        put("aisle", aisle)
+
+
+def _checked_position(position: Any) -> tuple[int, ...] | None:
+    if is_missing(position):
+        return None
+    if not hasattr(position, "__len__") or len(position) != len(POSITION_PARTS):
+        raise InputError(f"a position is (rack, column, tier, depth), not {position!r}")
+    if all(map(is_missing, position)):
+        return None
+    parts = [as_whole(part, 0) for part in position]
+    for name, value in zip(POSITION_PARTS, parts, strict=True):
+        check_whole(f"a pallet's {name}", value, 0 if name == "depth" else 1, MAX_RACKS)
+    return tuple(map(int, parts))
 
 
 def _restore(pallet: Pallet, values: list[Any]) -> None:
@@ -96,7 +121,7 @@ Pallet.__setstate__ = _restore  # type: ignore[attr-defined]
 Stock = Mapping[str, int] | Sequence[Pallet]
 
 
-def checked_stock(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
+def checked_stock(stock: Any, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
     """The count of each SKU in stock, by name, and any listed pallets by SKU and age."""
     counts, listed = _counted(stock, source)
     if (pallets := sum(counts.values())) > MAX_STOCK_PALLETS:
@@ -104,13 +129,17 @@ def checked_stock(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pall
     return counts, listed
 
 
-def _counted(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
-    if isinstance(stock, Mapping):
-        counts = {str(name): count for name, count in stock.items()}
-        for name, count in counts.items():
-            check_whole(f"{source}: the pallets of SKU {name!r}", count, 0, 10**9)
-        return {name: counts[name] for name in sorted(counts) if counts[name]}, None
-    if not isinstance(stock, Sequence) or not all(isinstance(pallet, Pallet) for pallet in stock):
+def _counted(stock: Any, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
+    if is_frame(stock):
+        raise InputError(
+            f"{source}: must be a count for each SKU, or a list of Pallet; read_log() reads a table"
+        )
+    if hasattr(stock, "items"):
+        entries = list(stock.items())
+        if isinstance(stock, Mapping) or not any(isinstance(value, Pallet) for _, value in entries):
+            return _added_up(entries, source), None
+    stock = list(stock) if isinstance(stock, Iterable) and not isinstance(stock, str) else [None]
+    if not all(isinstance(pallet, Pallet) for pallet in stock):
         raise InputError(f"{source}: must be a count for each SKU, or a list of Pallet")
     listed = [
         pallet if pallet.row else replace(pallet, row=k) for k, pallet in enumerate(stock, start=1)
@@ -127,3 +156,15 @@ def _counted(stock: Stock, source: str) -> tuple[dict[str, int], tuple[Pallet, .
         key=lambda pallet: (pallet.sku, -np.inf if pallet.arrival is None else pallet.arrival)
     )
     return dict(Counter(pallet.sku for pallet in listed)), tuple(listed) or None
+
+
+def _added_up(entries: list[tuple[Any, Any]], source: str) -> dict[str, int]:
+    """A SKU may come twice in a Series, and in a dict as 7 and "7"."""
+    counts: Counter[str] = Counter()
+    for sku, given in entries:
+        name, count = as_code(f"{source}: the SKU", sku), as_whole(given, given)
+        check_whole(f"{source}: the pallets of SKU {name!r}", count, 0, 10**9)
+        if count and is_missing(sku):
+            raise InputError(f"{source}: the SKU of {count:,} pallets is missing")
+        counts[name] += int(count)
+    return {name: counts[name] for name in sorted(counts) if counts[name]}
