@@ -1,4 +1,4 @@
-"""Units of time, mass and quantity, as exports write them."""
+"""Units of time, mass, length and quantity, as exports write them."""
 
 import re
 
@@ -31,12 +31,23 @@ KILOGRAMS = _table(
         "oz": 0.45359237 / 16,
     }
 )
+METRES = _table(
+    {
+        "m mtr metre metres meter meters": 1,
+        "cm cmt": 0.01,
+        "mm mmt": 0.001,
+        "in inh inch inches": 0.0254,
+        "ft fot foot feet": 0.3048,
+    }
+)
 _PALLET = re.compile("pal|pals|pl|plt|plts|pll|epal|(euro)?pal+et+(s|es?|en)?")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{0,30})[)\]]\s*$")
 _SUFFIX = re.compile(
-    "(?:weight|wt|mass|gewicht|time|timestamp|unix|epoch|release|arrival|due|quantity|qty|^)(?:in)?"
+    "(?:weight|wt|mass|gewicht|time|timestamp|unix|epoch|release|arrival|due|announced|expiry"
+    "|quantity|qty|^)(?:in)?"
     f"({'|'.join([*SECONDS, *KILOGRAMS])}|tons?|utc|pcs|pieces|ea|cases|cartons|units)$"
 )
+_LENGTH_SUFFIX = re.compile(f"(?:height|höhe|hoehe)(?:in)?({'|'.join(METRES)})$")
 
 
 def is_pallet_unit(text: str) -> bool:
@@ -51,5 +62,6 @@ def bare_name(header: str) -> str:
 
 def header_unit(header: str) -> str:
     """The unit in a header such as "Weight (lb)" or "time_ms", or else ""."""
-    found = _BRACKETS.search(header[:200]) or _SUFFIX.search(plain(header))
+    name = plain(header)
+    found = _BRACKETS.search(header[:200]) or _SUFFIX.search(name) or _LENGTH_SUFFIX.search(name)
     return found[1].strip() if found else ""

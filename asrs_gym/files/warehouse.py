@@ -4,11 +4,11 @@ import tomllib
 from dataclasses import fields, is_dataclass
 from difflib import get_close_matches
 from math import isfinite
-from pathlib import Path
 from typing import Any, TypeVar
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.tables.decoding import read_text
+from asrs_gym.files.tables.decoding import decode, unicode_encoding
+from asrs_gym.files.tables.source import File, file_source
 from asrs_gym.fingerprint import describe
 from asrs_gym.model.energy import PaperEnergy
 from asrs_gym.model.physics import PhysicalEnergy
@@ -19,11 +19,12 @@ T = TypeVar("T", Warehouse, PaperEnergy, PhysicalEnergy)
 _ENERGY_MODELS: dict[str, Any] = {"paper": PaperEnergy, "physical": PhysicalEnergy}
 
 
-def read_warehouse(path: str | Path) -> Warehouse:
+def read_warehouse(path: File) -> Warehouse:
     """Read a warehouse file. What it leaves out keeps its default.
 
     Args:
-        path: A TOML file, whose keys are the arguments of `Warehouse` and of its energy model.
+        path: A TOML file, by its path or open. Its keys are the arguments of `Warehouse` and of
+            its energy model.
 
     Returns:
         The warehouse.
@@ -31,8 +32,10 @@ def read_warehouse(path: str | Path) -> Warehouse:
     Raises:
         InputError: The file cannot be read, a key is unknown, or a value is out of range.
     """
+    source = file_source(path, "warehouse")
+    name, data = source.name, source.read()
     # Only comments can be outside ASCII, so any code page reads the same.
-    text = read_text(path, fallback="latin-1")
+    text = decode(name, data, unicode_encoding(data) or "latin-1")
     try:
         values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
         if "energy" in values:
@@ -40,10 +43,10 @@ def read_warehouse(path: str | Path) -> Warehouse:
         return _build(Warehouse, values, "")
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            f'{path}: not valid TOML: {error}. Lines read like tiers = 30 or model = "paper"'
+            f'{name}: not valid TOML: {error}. Lines read like tiers = 30 or model = "paper"'
         ) from None
     except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
 def describe_warehouse(warehouse: Warehouse) -> dict[str, Any]:

@@ -1,7 +1,10 @@
 """Time zones as exports name them. Nothing here depends on the machine's own zone."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone, tzinfo
+from functools import cache
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -43,7 +46,8 @@ _REGIONS = {"ET": "New_York", "CT": "Chicago", "MT": "Denver", "PT": "Los_Angele
 _OFFSET = r"(?:UTC?|GMT|Z)? ?([+\-\u2212\u2013]) ?(\d\d?)(?:[:.]?([0-5]\d))?(?::00)?(?![\d:])"
 _AFTER_CLOCK = re.compile(
     rf"[\s,]*(?:[(\[]?(?P<offset>{_OFFSET})[)\]]?(?:\s*\[.*\]|\s*\(.*\)|\s+[A-Z][\w/]*)?"
-    r"|[(\[]?(?P<name>[A-Z][A-Z. ]* Time\b|[A-Z_]+/[\w/+-]+|[A-Z]{1,5}\b)[)\]]?)",
+    r"|[(\[]?(?P<name>[A-Z][A-Z. ]* Time\b(?: \(Mexico\)| Zone \d+)?"
+    r"|[A-Z_]+/[\w/+-]+|[A-Z]{1,5}\b)[)\]]?)",
     re.I,
 )
 
@@ -67,11 +71,33 @@ def abbreviation(name: str) -> str:
     return "".join(w[0] for w in words) if words[1:] and words[0] in regions else " ".join(words)
 
 
+def is_windows_id(name: str, others: Iterable[str] = ()) -> bool:
+    """Whether a name such as "Eastern Standard Time" is Windows' id of a zone, summer included.
+
+    Beside "Eastern Daylight Time" it means the winter alone.
+    """
+    key = _spaced(name)
+    summers = {key.replace("standard", word) for word in ("daylight", "summer")} - {key}
+    return key in _windows_zones() and summers.isdisjoint(map(_spaced, others))
+
+
+def _spaced(name: str) -> str:
+    return " ".join(name.lower().split())
+
+
+@cache
+def _windows_zones() -> dict[str, str]:
+    lines = (Path(__file__).parents[1] / "data" / "windows_zones.csv").read_text("ascii")
+    pairs = (line.split(",") for line in lines.splitlines() if not line.startswith("#"))
+    return {_spaced(name): zone for name, zone in pairs}
+
+
 def written_zone(name: str, others: set[str]) -> tzinfo | None:
     """The zone of a cell among cells with the `others`. None if its name does not settle it."""
     short = abbreviation(name)
     beside = (_BESIDE.get((short, abbreviation(other))) for other in sorted(others))
-    if (hours := next(filter(None, beside), _HOURS.get(short))) is not None:
+    hours = next(filter(None, beside), _HOURS.get(short))
+    if hours is not None and not is_windows_id(name, others):
         return timezone(timedelta(hours=hours))
     try:
         return named_zone(f"America/{_REGIONS[short]}" if short in _REGIONS else name)
@@ -80,7 +106,9 @@ def written_zone(name: str, others: set[str]) -> tzinfo | None:
 
 
 def named_zone(name: str) -> tzinfo:
-    """The zone with this offset, or with this name in the tz database. UTC+2 is ahead of UTC.
+    """The zone with this offset, or with this name in the tz database or in Windows.
+
+    UTC+2 is ahead of UTC.
 
     Raises:
         ValueError: If there is none. The text goes on from the name.
@@ -88,7 +116,7 @@ def named_zone(name: str) -> tzinfo:
     if (offset := re.fullmatch(_OFFSET, name, re.I)) and int(offset[2]) < 24:
         ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         return timezone(ahead if offset[1] == "+" else -ahead)
-    for key in (name, name.title(), name.upper()):
+    for key in (_windows_zones().get(_spaced(name), name), name.title(), name.upper()):
         try:
             if name.lower() != "localtime":
                 return ZoneInfo(key)

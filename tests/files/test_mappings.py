@@ -35,9 +35,56 @@ EXPORTS = {
 
 @pytest.mark.parametrize("system", EXPORTS)
 def test_the_examples(read, system):
-    text = (ROOT / "examples" / "mappings" / f"{system}.toml").read_text()
-    result = read(EXPORTS[system], text, "pieces_per_pallet = 48", stock=None)
+    result = read(EXPORTS[system], example(system), "pieces_per_pallet = 48", stock=None)
     assert (result.moves, result.demand.time[1] - result.demand.time[0]) == ("+0815 -0815", 600)
+
+
+def example(system):
+    return (ROOT / "examples" / "mappings" / f"{system}.toml").read_text()
+
+
+SAP = "Posting Date;Time of Entry;Movement Type;Material;{}\n02.03.2026;08:00:00;101;A;{}"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Qty in unit of entry;Unit of Entry;Quantity", "2;PAL;96"),
+        ("Quantity;Unit of Entry;Qty in unit of entry", "96;PAL;2"),
+        ("Qty in unit of entry;Quantity;BUn", "7;96;EA"),
+        ("MENGE;ERFMG;ERFME", "96;2;PAL"),
+    ],
+)
+def test_a_quantity_goes_with_its_unit(read, header, cells):
+    assert (
+        read(SAP.format(header, cells), example("sap"), "pieces_per_pallet = 48").moves == "+A +A"
+    )
+
+
+def test_a_unit_that_may_be_another_quantitys(read, proposed):
+    text, line = (
+        "time,type,sku,Entered,Unit,Base\n0,in,A,2,PAL,96",
+        'columns.quantity = ["Base", "Entered"]',
+    )
+    lines = proposed("'Unit' is taken for the unit of 'Base', but may be", read, text, line)
+    assert read(text, lines[1]).moves == "+A +A"
+
+
+ADJUSTED = {
+    "sap": SAP.format("Quantity;Unit of Entry", "2;PAL\n02.03.2026;09:00:00;561;A;40;PAL"),
+    "odoo": """Date,Product,From,To,Done,Status
+2026-03-02 08:00:00,A,Partners/Vendors,WH/Stock,2,Done
+2026-03-02 09:00:00,A,Virtual Locations/Inventory adjustment,WH/Stock,5,Done""",
+    "erpnext": """Date,Item,Stock UOM,In Qty,Out Qty,Voucher Type
+2026-03-02 08:00:00,A,Pallet,2,0,Purchase Receipt
+2026-03-02 09:00:00,A,Pallet,5,0,Stock Reconciliation""",
+}
+
+
+@pytest.mark.parametrize("system", ADJUSTED)
+def test_an_adjustment_is_no_trip(read, system):
+    result = read(ADJUSTED[system], example(system))
+    assert result.moves == "+A +A" and re.search(r"left out 1 row .*\(row 3\)", result.notes)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -107,6 +154,11 @@ CELLS = {
     "from": ["01-02-03-1", "DOCK"],
     "to": ["03-02-03-2", "SHIP"],
     "status": ["done", "void"],
+    "height": ["1.2", "150", "4 ft"],
+    "batch": ["L1", "1E+17"],
+    "expiry": ["2027-01-31", "9999-12-31", "46500", "5/6/27", "08:00"],
+    "announced": ["-5", "2026-05-18 08:00", "46161.25", "07:00"],
+    "locked": ["X", "no"],
     "received": ["2026-05-01", "3"],
     **{name: ["1", "2", "L"] for name in ("aisle", "side", "rack", "column", "tier", "depth")},
 }

@@ -224,3 +224,36 @@ RULED = {
 def test_ruled_lists(read, form):
     result = read(RULED[form])
     assert (result.moves, result.demand.time.tolist()) == ("+A -B", [0, 60])
+
+
+ADDRESS = '"Depot 4, Hall 2, Gate 7, North\nDock 1, Row 3, Bay 9, East\nDock 2, Row 5, Bay 1, West"'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"time,type,sku,customer\n0,in,A,{ADDRESS}\n600,out,A,",
+        f"customer,time,type,sku\n{ADDRESS},0,in,A\n,600,out,A",
+        'time,type,sku,to do\n2026-03-02 08:00,in,A,"Acme\n12, High St, Leeds, UK"\n'
+        "2026-03-02 09:00,out,A,",
+    ],
+)
+def test_an_address_of_several_lines_is_one_cell(read, text):
+    assert read(text).moves == "+A -A"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'time,type,sku,note\n0,in,A,"big\n5.5,in,B,\n9,in,C,12"',
+        'note,time,type,sku\n"big,0,in,A\n12",9,in,C',
+        'time,type,sku,note\nMar 4 2026,in,A,"big\nMar 5 2026,in,C,12"',
+    ],
+)
+def test_two_stray_quotes_do_not_hide_the_rows_between_them(read, text):
+    with pytest.raises(InputError, match="row 2: a quote"):
+        read(text)
+
+
+def test_a_flag_that_was_saved_as_a_float(read):
+    assert read("time,type,sku,cancelled\n0,in,A,1.0\n1,in,B,0.0\n2,in,C,").moves == "+B +C"

@@ -200,3 +200,22 @@ def test_dates_without_times(read, clock):
     assert "no times of day" in read(log(f"2026-05-19{clock}", f"2026-05-20{clock}")).notes
     rows = f"2026-05-19 08:00;2026-05-19{clock}", f"2026-05-19 09:00;2026-05-21{clock}"
     assert read(log(*rows, header="time;due")).demand.due.tolist() == [86_400, 3 * 86_400]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "line"),
+    [
+        ("08:00 Eastern Standard Time", "12:20 UTC", ""),
+        ("08:00 W. Europe Standard Time", "06:20 UTC", ""),
+        ("08:00 GMT Standard Time", "07:20 UTC", ""),
+        ("08:00 Central Standard Time (Mexico)", "14:20 UTC", ""),
+        ("08:00 Eastern Standard Time", "12:20 UTC", 'time_zone = "America/New_York"'),
+        ("08:00 Mountain Standard Time", "15:20 UTC", 'time_zone = "America/Phoenix"'),
+        ("08:00", "06:20 UTC", 'time_zone = "Romance Standard Time"'),
+        ("08:00 Eastern Standard Time", "09:20 Eastern Daylight Time", ""),
+        ("08:00 EST", "13:20 UTC", ""),
+    ],
+)
+def test_a_windows_zone_includes_its_summer(read, first, second, line):
+    result = read(f"time,type,sku\n2026-07-06 {first},in,A\n2026-07-06 {second},in,B", line)
+    assert (result.moves, result.demand.time[1] - result.demand.time[0]) == ("+A +B", 1200)

@@ -71,3 +71,86 @@ def test_midnight_among_due_times_stays_midnight(read):
     dues = [noon + day / 2, noon + day, noon.date()]
     demand = read(xlsx([[*HEADER, "due"], *([noon, "in", "A", due] for due in dues)])).demand
     assert (demand.due / 3600).tolist() == [24, 36, 24]
+
+
+def saved(book):
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("value", ["<v />", "<v>0</v>"], ids=["no value", "a zero for each"])
+def test_a_formula_that_was_never_calculated(read, value):
+    swaps = ("<v></v>", value), ("<v/>", value), ("<v />", value)
+    with pytest.raises(InputError, match="row 3: pallets is a formula that was never calculated"):
+        read(
+            "time,type,sku\n0,in,A",
+            stock=xlsx([["sku", "pallets"], ["A", 1], ["B", "=2*3"]], *swaps),
+        )
+    with pytest.raises(InputError, match="row 3: time is a formula"):
+        read(xlsx([HEADER, [0, "in", "A"], ["=A2+5", "=B2", "=C2"]], *swaps))
+    unused = [[*HEADER, "note"], [0, "in", "A", "=C2"], [None, None, None, "=C3"]]
+    assert read(xlsx(unused, *swaps)).moves == "+A"
+
+
+def test_formulas_with_values_and_a_total_without_one(read):
+    rows = [["sku", "pallets"], ["A", "=2*3"], ["B", "=1-1"], [None, "=SUM(B2:B3)"]]
+    values = [(f"{code}</f><v />", f"{code}</f><v>{eval(code)}</v>") for code in ("2*3", "1-1")]
+    stock = xlsx(rows, ("<v></v>", "<v />"), ("<v/>", "<v />"), *values)
+    assert read("time,type,sku\n0,in,A", stock=stock).stock == {"A": 6}
+
+
+def merged(rows, *ranges):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for cells in ranges:
+        book.active.merge_cells(cells)
+    return saved(book)
+
+
+def test_a_merged_cell_holds_for_each_row_unless_it_may_be_their_total(read):
+    rows = [
+        ["Title"],
+        [*HEADER, "due", "mass"],
+        [0, "in", "A", 900, 800],
+        [60, "in"],
+        [99, "in", "B"],
+    ]
+    result = read(merged(rows, "A1:E1", "C3:C4", "D3:D5", "E3:E4"))
+    assert (result.moves, result.demand.due.tolist()) == ("+A +A +B", [900] * 3)
+    assert result.demand.mass[0] == 800 and str(result.demand.mass[1]) == "nan"
+    assert "fills 'sku', 'due' in 2 rows" in result.notes and "'mass' is merged" in result.notes
+
+
+def test_a_record_of_two_merged_lines_is_not_two_movements(read):
+    rows = [[*HEADER, "note"], [0, "in", "A", "first line"], [None, None, None, "second line"]]
+    with pytest.raises(InputError, match="row 3: type is empty"):
+        read(merged(rows, "A2:A3", "B2:B3", "C2:C3"))
+
+
+@pytest.mark.parametrize(
+    ("visible", "line", "moves", "note"),
+    [
+        ([HEADER, [0, "in", "B"]], "", "+B", "not the hidden 'old'"),
+        ([["Summary"]], "", "+A", "the hidden sheet 'old' is read"),
+        ([HEADER, [0, "in", "B"]], 'sheet = "old"', "+A", None),
+    ],
+)
+def test_a_hidden_sheet_is_never_chosen_in_silence(read, visible, line, moves, note):
+    book = openpyxl.Workbook()
+    old = book.create_sheet("old")
+    old.sheet_state = "hidden"
+    for sheet, rows in ((book.active, visible), (old, [HEADER, [0, "in", "A"]])):
+        for row in rows:
+            sheet.append(row)
+    result = read(saved(book), line)
+    assert result.moves == moves and (note in result.notes if note else not result.notes)
+
+
+@pytest.mark.parametrize("formats", [{}, {"A2": "yyyy-mm-dd hh:mm"}])
+def test_days_that_count_from_1904(read, formats):
+    swap = ("<workbookPr", '<workbookPr date1904="1"')
+    book = xlsx([HEADER, [46161.5 - 1462, "in", "A"]], swap, **formats)
+    demand = read(book, *['time_unit = "spreadsheet"'] * (not formats)).demand
+    assert (demand.epoch, demand.time[0]) == (dt.datetime(2026, 5, 19), 43_200)

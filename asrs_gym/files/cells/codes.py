@@ -77,6 +77,12 @@ class Spellings:
             )
 
 
+def spellings_of_codes(ignore_zeros: bool) -> dict[str, Spellings]:
+    """Fresh spellings for each column of codes."""
+    nouns = {"sku": "SKUs", "pallet": "ids", "batch": "batches"}
+    return {name: Spellings(noun, ignore_zeros) for name, noun in nouns.items()}
+
+
 def near_matches(codes: Iterable[str], others: Iterable[str]) -> dict[str, str]:
     """For each code, one of the others that differs only in leading zeros or punctuation."""
     by_core = {_core(other): other for other in others}

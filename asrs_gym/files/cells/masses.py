@@ -1,4 +1,4 @@
-"""How heavy a pallet is."""
+"""How heavy a pallet is, and by the same rules how tall."""
 
 import re
 from collections.abc import Callable
@@ -8,14 +8,16 @@ import numpy as np
 from asrs_gym.arrays import Floats
 from asrs_gym.errors import InputError
 from asrs_gym.files.cells.directions import amount_column
-from asrs_gym.files.cells.numbers import is_number
+from asrs_gym.files.cells.numbers import is_number, number_parser
 from asrs_gym.files.spelling import counted, plain
 from asrs_gym.files.tables.mapping import WRITE
 from asrs_gym.files.tables.table import CellError, Table
-from asrs_gym.files.units import KILOGRAMS, bare_name, header_unit
+from asrs_gym.files.units import KILOGRAMS, METRES, bare_name, header_unit
 from asrs_gym.limits import MAX_MASS_KG
+from asrs_gym.live.pallets import HEIGHT_DIGITS
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
+_TALLEST_M = 10  # no load is taller, so a larger number is in another unit
 
 
 def settle_unit_column(table: Table) -> None:
@@ -46,30 +48,60 @@ def parse_masses(table: Table, number: Callable[[str], float], required: bool) -
     """Put each row's `mass` in the values, in kg, with NaN where it is unknown."""
     if "mass" not in table.cells:
         return table.ignore("mass_unit")
-    title, written = table.title("mass"), header_unit(table.title("mass"))
-    unclear = (
-        "is no unit of mass that is known (a ton may be 907, 1,000 or 1,016 kg); to give the unit, "
-        f"{WRITE} a line like {table.line('mass_unit', 't')}"
+    unclear = "is no unit of mass that is known (a ton may be 907, 1,000 or 1,016 kg)"
+    table.values["mass"] = _measures(table, "mass", number, required, KILOGRAMS, unclear, "t")
+
+
+def parse_heights(table: Table) -> Floats:
+    """Each row's height in metres, with NaN where it is unknown."""
+    number, cells = number_parser(table, ["height", "mass"]), table.cells["height"]
+    unclear = "is no unit of length that is known (m, cm, mm, in or ft)"
+    metres = _measures(table, "height", number, False, METRES, unclear, "cm")
+    lines = " or ".join(table.line("height_unit", unit) for unit in ("cm", "mm", "in"))
+    table.refuse(metres < 0, lambda k: table.cause("height", cells[k], "is below 0"))
+    table.refuse(
+        metres > _TALLEST_M,
+        lambda k: (
+            f"height {cells[k][:60]!r} would be {metres[k]:g} metres; name its unit in the cell, "
+            f"as in '150 cm', or in the header, as in 'height (cm)', or {WRITE} {lines}"
+        ),
     )
-    usual = KILOGRAMS.get(plain(written), KILOGRAMS[table.mapping.mass_unit or "kg"])
-    if written and plain(written) not in KILOGRAMS and not table.mapping.mass_unit:
+    return metres.round(HEIGHT_DIGITS)
+
+
+def _measures(
+    table: Table,
+    name: str,
+    number: Callable[[str], float],
+    required: bool,
+    factors: dict[str, float],
+    unclear: str,
+    example: str,
+) -> Floats:
+    """A column, by the unit in the cell, or else in its own column, the header or the mapping."""
+    key, title, written = f"{name}_unit", table.title(name), header_unit(table.title(name))
+    mapped = getattr(table.mapping, key)
+    unclear += f"; to give the unit, {WRITE} a line like {table.line(key, example)}"
+    usual = factors.get(plain(written), factors.get(mapped, 1))
+    if written and plain(written) not in factors and not mapped:
         raise InputError(f"{table.header.where}: in {title!r}, {written!r} {unclear}")
 
     def factor(unit: str) -> float:
-        if plain(unit) not in KILOGRAMS and not table.mapping.mass_unit:
+        if plain(unit) not in factors and not mapped:
             raise CellError(unclear)
-        return KILOGRAMS.get(plain(unit), usual)
+        return factors.get(plain(unit), usual)
 
     def split(text: str) -> tuple[float, float]:
         own = None if is_number(text) else _WITH_UNIT.fullmatch(text[:60])
         return (number(own[1]), factor(own[2])) if own else (number(text), np.nan)
 
-    parsed = table.parse("mass", split, (np.nan, np.nan), required)
-    values, factors = np.array(parsed).reshape(-1, 2).T
+    parsed = table.parse(name, split, (np.nan, np.nan), required)
+    values, in_cells = np.array(parsed).reshape(-1, 2).T
     beside = np.full(len(table), usual)
-    if "mass_unit" in table.cells:
-        beside = np.array(table.parse("mass_unit", factor, usual, False))
-    table.values["mass"] = values.clip(-1e18, 1e18) * np.where(np.isnan(factors), beside, factors)
+    if key in table.cells:
+        beside = np.array(table.parse(key, factor, usual, False))
+    measures: Floats = values.clip(-1e18, 1e18) * np.where(np.isnan(in_cells), beside, in_cells)
+    return measures
 
 
 def share_masses(table: Table, pallets: Floats) -> None:

@@ -20,6 +20,7 @@ from asrs_gym.files.zones import (
     MICROSECOND,
     UNIX_EPOCH,
     abbreviation,
+    is_windows_id,
     named_zone,
     offsets,
     split_zone,
@@ -117,6 +118,7 @@ def _date_order(table: Table, cuts: dict[str, _Cut]) -> str:
     witnesses = (*found, *filter(None, map(YEAR_LAST.fullmatch, left_out)))
     settling = next((p for p in witnesses if max(int(p[1]), int(p[3])) > 12), None)
     order = "mdy" if settling and int(settling[1]) <= 12 else "dmy"
+    table.date_order = order if settling else None
 
     def refuse(text: str, cause: str, other: str) -> None:
         lines = " or ".join(table.line("date_order", own) for own in (order, other))
@@ -228,7 +230,9 @@ def _zones(table: Table, cuts: dict[str, _Cut]) -> dict[str, tzinfo | None]:
     if own is not None:  # the user's word settles what a name such as BST means
         seasons = {datetime(2026, month, 15, tzinfo=own) for month in (1, 7)}
         usual = {when.tzname(): timezone(when.utcoffset() or timedelta()) for when in seasons}
-        zones |= {name: usual[abbreviation(name)] for name in names if abbreviation(name) in usual}
+        for name in names:
+            if abbreviation(name) in usual:
+                zones[name] = own if is_windows_id(name, names) else usual[abbreviation(name)]
     write = f"{WRITE} a line like {table.line('time_zone', 'Europe/Berlin')}"
     for name, column in cuts.items():
         for k, (text, zone) in enumerate(column.dates):
@@ -253,14 +257,17 @@ def _offsets(
             rows = np.array([own == zone for own in of_dates])[column.which] & (wall != _UNKNOWN)
             before[rows], after[rows] = offsets(zone, wall[rows])
     cells = table.cells[name]
-    if name == "due":  # the later reading holds no request to a time that it was not given
+    if name in (
+        "due",
+        "expiry",
+    ):  # the later reading holds no request to a time that it was not given
         return np.minimum(before, after)
     table.refuse(
         before < after,
         lambda k: f"{name} {cells[k]!r} never was, since clocks went forward; check the time zone",
     )
     twice = before > after
-    if table.mapping.repeated_hour or name == "arrival":
+    if table.mapping.repeated_hour or name in ("arrival", "announced"):
         return after if table.mapping.repeated_hour == "second" else before
     # In a file in time order, either way round, the clock is seen to step back once.
     steps = np.diff((wall - before)[~twice & (wall != _UNKNOWN)])

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 from asrs_gym.errors import warn
+from asrs_gym.files.tables.grid import NumberCell
 from asrs_gym.files.tables.mapping import WRITE
 from asrs_gym.files.tables.table import CellError, Table
-from asrs_gym.files.tables.workbook import NumberCell
 
 _OTHER = {".": ",", ",": "."}
 _SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # a true minus, and the full-width forms

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice
 
@@ -17,7 +18,7 @@ from asrs_gym.files.tables.looks import CLOCK
 from asrs_gym.files.tables.mapping import WRITE
 from asrs_gym.files.tables.table import CellError, Table
 from asrs_gym.files.units import SECONDS, bare_name, header_unit
-from asrs_gym.files.zones import written_zone
+from asrs_gym.files.zones import UNIX_EPOCH, written_zone
 
 _DURATION = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
 _PACKED = re.compile(rf"{PACKED_DATE.pattern}(\d{{4}}|\d{{6}}|\d{{9}})?")
@@ -26,7 +27,9 @@ _PACKED_CLOCKS = {
     "hhmm": re.compile(r"([01]\d|2[0-4])([0-5]\d)"),
 }
 _DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-3])\.[0-5]\d(\.[0-5]\d)?")
-_NO_DATE = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01)[T ]")  # as some store a time of day
+_NO_DATE = re.compile(
+    r"^(1899-12-3[01]|190[04]-01-01|1970-01-01)[T ]"
+)  # as some store a time of day
 _MIDNIGHT = re.compile(r"[T ]+(0?0:00(:00([.,]0+)?)?|12:00(:00)? ?AM)$", re.I)
 _PLAIN_DAY = re.compile(r"\d{5}([.,]\d+)?")  # has one reading, and so needs no slower parser
 _ROUNDED = re.compile(r"\d[.,]?\d{0,6}[eE]\+\d\d")
@@ -34,6 +37,7 @@ _FORM_OR_LOCAL = re.compile("local.*|[dmyhs]{4,}|iso.*")
 _UNIX_TIMES = (1e9, 1e10)  # the years 2001 to 2286
 _DAY_NUMBERS = (36_526, 60_000)  # the years 2000 to 2064, as a spreadsheet counts them
 _DAY_ZERO, _LAST_DAY = np.datetime64("1899-12-30", "ms"), 400_000
+_DAYS_TO_1904 = 1462
 
 
 def parse_times(
@@ -74,6 +78,44 @@ def parse_times(
         columns, epoch = parse_moments(table, names, required, from_midnight)
     table.values.update(zip(names, columns, strict=True))
     return epoch
+
+
+def seconds_between(epoch: datetime, other: datetime) -> float:
+    """How much later another column's second 0 is. Where one has no zone, it has the other's."""
+    if other.tzinfo is None or epoch.tzinfo is None:
+        other, epoch = other.replace(tzinfo=None), epoch.replace(tzinfo=None)
+    return (other - epoch).total_seconds()
+
+
+def parse_on_clock(table: Table, name: str, epoch: datetime | None) -> Floats:
+    """A further column of times, in seconds on a clock that it does not move.
+
+    Beside a log without dates, an expiry date counts from 1970, since only its order matters.
+    """
+    announces = name == "announced"
+    unit = plain(header_unit(table.title(name)))
+    if unit not in SECONDS:  # an expiry does not take the log's unit, which the stock would lack
+        unit = (_unit(table, "time") if announces else None) or ""
+    if unit not in SECONDS and _are_days(table.cells[name]):
+        unit = "spreadsheet" if epoch else "s"
+    order = table.mapping.date_order or table.date_order
+    table.mapping = replace(table.mapping, time_unit=unit or None, date_order=order)
+    if not announces:
+        table.ignore("date")
+    start = parse_times(table, [name], number_parser(table, [name, "time"]), required=False)
+    seconds = table.values[name]
+    if announces and start and epoch and (start.tzinfo is None) != (epoch.tzinfo is None):
+        why = "and time must both have a time zone, or both have none"
+        why += f"; {WRITE} a line like {table.line('time_zone', 'Europe/Berlin')}"
+    elif announces and start and not epoch:
+        why = "is a date, but time is a number"
+    elif epoch and not start and (announces or unit not in SECONDS):
+        why = "is no date, but the log's times are dates"
+    else:
+        shift = seconds_between(epoch or UNIX_EPOCH, start) if start else 0
+        return (seconds + shift).round(6)
+    first = int(np.isnan(seconds).argmin())
+    raise table.error(first, table.cause(name, table.cells[name][first], why))
 
 
 def record_span(table: Table, seconds: Floats, epoch: datetime | None) -> None:
@@ -203,7 +245,8 @@ def _spelled_out(table: Table, name: str, unit: str | None) -> list[str]:
     )
     usable = (days >= 1) & (days <= _LAST_DAY)
     milliseconds = _milliseconds(np.where(usable, days, 0), _precision(cells))
-    moments = _DAY_ZERO + milliseconds.astype("m8[ms]")
+    day_zero = _DAY_ZERO + np.timedelta64(_DAYS_TO_1904 * table.from_1904, "D")
+    moments = day_zero + milliseconds.astype("m8[ms]")
     if not (milliseconds % 86_400_000).any():
         moments = moments.astype("M8[D]")
     pairs = zip(moments.tolist(), usable.tolist(), strict=True)

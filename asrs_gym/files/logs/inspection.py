@@ -3,43 +3,43 @@
 import textwrap
 import warnings
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
 
 from asrs_gym.errors import InputError, InputWarning
-from asrs_gym.files.cells.codes import Spellings
+from asrs_gym.files.cells.codes import spellings_of_codes
 from asrs_gym.files.logs.log import load_log
 from asrs_gym.files.logs.requests import load_requests
 from asrs_gym.files.logs.stock import read_stock_table, stock_of
 from asrs_gym.files.tables.columns import KINDS, LOG, REQUESTS, STOCK
-from asrs_gym.files.tables.header import candidates
+from asrs_gym.files.tables.header import candidates, find, locate_details
 from asrs_gym.files.tables.looks import DATE, all_like
 from asrs_gym.files.tables.mapping import Mapping, given_lines, proposed_lines, read_mapping, toml
-from asrs_gym.files.tables.options import TableOptions
+from asrs_gym.files.tables.options import MappingLike, TableOptions
 from asrs_gym.files.tables.reader import open_table
 from asrs_gym.files.tables.report import Report
+from asrs_gym.files.tables.source import Source, Tabular, table_source
 from asrs_gym.model.warehouse import Warehouse
 from asrs_gym.text import printable
 
 
 def inspect_file(
-    path: str | Path,
-    stock: str | Path | None = None,
+    path: Tabular,
+    stock: Tabular | None = None,
     options: TableOptions | None = None,
     *,
-    mapping: str | Path | dict[str, Any] | None = None,
+    mapping: MappingLike | None = None,
     kind: str | None = None,
     warehouse: Warehouse | None = None,
 ) -> Report:
     """Say what a file holds, and list every kind of fault in it.
 
     Args:
-        path: A log, a stock or a file of requests.
+        path: A log, a stock or requests, as a path, an open file or a DataFrame.
         stock: The stock beside a log.
         options: What settles an ambiguous table.
         mapping: A mapping file, or its content as a dict.
         kind: "log", "stock" or "requests". The default goes by the file's columns.
-        warehouse: The racks that requests are checked against.
+        warehouse: The racks that requests are checked against. With `tier_clearance_m`, a log's
+            heights that cannot be read are a fault, and not only a note.
 
     Returns:
         The summary, the notes, the faults, and the text of a mapping file to start from.
@@ -51,35 +51,41 @@ def inspect_file(
         raise InputError(
             f"the kind must be log, stock or requests, and log beside a stock: {kind!r}"
         )
+    source = table_source(path, kind or ("table" if stock is None else "log"))
+    stock_source = None if stock is None else table_source(stock, "stock")
     report = Report(inspecting=True)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         own, of_stock = read_mapping(options, mapping)
-        kind = kind or ("log" if stock is not None else _kind_of(str(path), own, of_stock))
+        kind = kind or ("log" if stock is not None else _kind_of(source, own, of_stock))
         with report.step():
             if kind == "log":
-                load_log(path, stock, own, of_stock, report)
+                demand = load_log(source, stock_source, own, of_stock, report)
+                if demand is not None:
+                    demand.check_read(warehouse)
             elif kind == "requests":
-                load_requests(path, warehouse, own, report)
+                load_requests(source, warehouse, own, report)
             else:
-                spellings = (Spellings(noun, False) for noun in ("SKUs", "ids"))
-                stock_of(read_stock_table(path, of_stock, report), *spellings)
+                stock_of(read_stock_table(source, of_stock, report), spellings_of_codes(False))
     report.notes = list(dict.fromkeys(str(warning.message) for warning in caught))
     report.mapping = _draft(report, own, of_stock)
     return report
 
 
-def _kind_of(source: str, mapping: Mapping, of_stock: Mapping) -> str:
+def _kind_of(source: Source, mapping: Mapping, of_stock: Mapping) -> str:
     """The kind whose needs the header meets, or else the one that it is most like."""
     lacks: dict[str, list[str]] = {}
     names: set[str] = set()
     dated = False
+    mapped_expiry = [*mapping.columns.get("expiry", ()), *of_stock.columns.get("expiry", ())]
     for kind, own in ((REQUESTS, mapping), (LOG, mapping), (STOCK, of_stock)):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             header = open_table(source, kind, own)[0]
             found = {*candidates(header.cells, kind, own), *own.defaults}
             lacks[kind.name], names = kind.missing(found), names | found
-            dated |= any(all_like(DATE, sample) for sample in header.samples)
+            expiry = locate_details(header, STOCK, Mapping()).get("expiry", [])
+            expiry += [k for title in mapped_expiry for k in find(header.cells, title)]
+            dated |= any(all_like(DATE, s) for k, s in enumerate(header.samples) if k not in expiry)
     directed = bool({"type", "to", "quantity_in"} & names) or mapping.direction is not None
     if lacks.get("log") == [] and (directed or "arrival" not in names):
         return "log"

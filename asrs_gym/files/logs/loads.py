@@ -49,4 +49,7 @@ def merge_lines(table: Table, *keys: str) -> None:
         )
     if "mass" in values and table.mapping.mass_per == "row":
         np.add.at(values["mass"], into[again], values["mass"][again])
+    for name, join in (("height", np.fmax), ("expiry", np.fmin), ("locked", np.logical_or)):
+        if name in values:
+            join.at(values[name], into[again], values[name][again])
     table.leave_out(again, "with a further line of a pallet, which counts under its first SKU")

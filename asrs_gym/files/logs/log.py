@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Mapping as Counts
+from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from asrs_gym.errors import InputError, warn
-from asrs_gym.files.cells.codes import Spellings, near_matches
+from asrs_gym.files.cells.codes import near_matches, spellings_of_codes
 from asrs_gym.files.cells.masses import record_masses
 from asrs_gym.files.cells.numbers import number_parser
 from asrs_gym.files.cells.quantities import count_pallets
 from asrs_gym.files.cells.times import parse_times, record_span
+from asrs_gym.files.logs.details import read_details, record_details
 from asrs_gym.files.logs.loads import merge_lines, read_loads
 from asrs_gym.files.logs.reversals import undo_reversals
 from asrs_gym.files.logs.selection import nothing_left, select_movements
@@ -21,23 +22,25 @@ from asrs_gym.files.logs.stock import read_stock_table, stock_of
 from asrs_gym.files.spelling import counted
 from asrs_gym.files.tables.columns import LOG
 from asrs_gym.files.tables.mapping import WRITE, Mapping, read_mapping
-from asrs_gym.files.tables.options import TableOptions
+from asrs_gym.files.tables.options import MappingLike, TableOptions
 from asrs_gym.files.tables.reader import read_table
 from asrs_gym.files.tables.report import Report
+from asrs_gym.files.tables.source import Source, Tabular, table_source
 from asrs_gym.files.tables.table import Table
 from asrs_gym.limits import MAX_DUE_SECONDS, MAX_FILE_ROWS
+from asrs_gym.live.columns import OPTIONAL_COLUMNS
 from asrs_gym.live.demand import Demand, make_demand
 from asrs_gym.live.pallets import Stock
 
-_PASSED_ON = ("time", "is_storage", "sku", "due", "pallet", "mass", "aisle", "position")
+_PASSED_ON = ("time", "is_storage", "sku", "due", *OPTIONAL_COLUMNS)
 
 
 def read_log(
-    path: str | Path,
-    stock: str | Path | None = None,
+    path: Tabular,
+    stock: Tabular | None = None,
     options: TableOptions | None = None,
     *,
-    mapping: str | Path | dict[str, Any] | None = None,
+    mapping: MappingLike | None = None,
     report: Report | None = None,
 ) -> Demand:
     """Read a log of movements, and the stock at its start. See docs/files.md.
@@ -45,8 +48,8 @@ def read_log(
     What deserves a look, such as a row that is left out, gives an `InputWarning`.
 
     Args:
-        path: The log, as CSV, TSV, a ruled text list or xlsx.
-        stock: The stock's file. Without one, the rack starts empty.
+        path: The log: a DataFrame, or a path or open file of CSV, TSV, a ruled list or xlsx.
+        stock: The stock, in any of those forms. Without one, the rack starts empty.
         options: What settles an ambiguous table.
         mapping: A mapping file, or its content as a dict. See docs/mappings.md.
         report: Receives a summary of what was read.
@@ -57,33 +60,35 @@ def read_log(
     Raises:
         InputError: If a file is wrong or has two readings. It names the row and the way out.
     """
-    demand = load_log(path, stock, *read_mapping(options, mapping), report or Report())
+    sources = table_source(path, "log"), None if stock is None else table_source(stock, "stock")
+    demand = load_log(*sources, *read_mapping(options, mapping), report or Report())
     assert demand is not None  # only an inspection goes past a fault
     return demand
 
 
 def load_log(
-    path: str | Path, stock: str | Path | None, mapping: Mapping, of_stock: Mapping, report: Report
+    source: Source, stock: Source | None, mapping: Mapping, of_stock: Mapping, report: Report
 ) -> Demand | None:
     """The work of `read_log`. An inspection gives None if faults leave no demand."""
-    table = read_table(path, LOG, mapping, report)
+    table = read_table(source, LOG, mapping, report)
     epoch = _read_movements(table)
-    skus, ids = (Spellings(noun, mapping.leading_zeros == "ignore") for noun in ("SKUs", "ids"))
+    spellings = spellings_of_codes(mapping.leading_zeros == "ignore")
+    skus, stock_table = spellings["sku"], None
     held: Stock | None = None
     if stock is not None:
         known = set(map(skus.key, set(table.values.get("sku", ()))))
         with report.step():
-            listed = read_stock_table(
+            stock_table = read_stock_table(
                 stock, of_stock, report, lambda s: skus.key(s) in known, epoch
             )
-            held = stock_of(listed, skus, ids)
+            held = stock_of(stock_table, spellings, epoch)
     if not {"time", "is_storage", "sku", "amount"} <= table.values.keys():
         table.close()
         return None
-    for name, spellings in (("sku", skus), ("pallet", ids)):
+    for name, codes in spellings.items():
         if name in table.values:
-            table.values[name] = np.array(spellings.unify(table.values[name].tolist()), object)
-            spellings.note(table.source)
+            table.values[name] = np.array(codes.unify(table.values[name].tolist()), object)
+            codes.note(table.source)
     _count_movements(table, held)
     table.close()
     if not len(table):
@@ -99,10 +104,12 @@ def load_log(
     if report.inspecting and table.faulty:  # rows are missing, so the pallets cannot add up
         _check_skus_exist(table, held or {})
         return None
-    return _demand(table, held, str(stock), epoch)
+    return _demand(table, held, stock_table, epoch)
 
 
-def _demand(table: Table, held: Stock | None, stock_source: str, epoch: datetime | None) -> Demand:
+def _demand(
+    table: Table, held: Stock | None, stock: Table | None, epoch: datetime | None
+) -> Demand:
     """One request for each pallet of each row."""
     pallets = table.values["count"]
     columns: dict[str, Any] = {
@@ -116,17 +123,21 @@ def _demand(table: Table, held: Stock | None, stock_source: str, epoch: datetime
             stock=held,
             rows=np.repeat(table.rows, pallets),
             source=table.source,
-            stock_source=stock_source,
+            stock_source="the stock" if stock is None else stock.source,
             epoch=epoch,
         )
     except InputError as error:
+        if stock and "locked" in stock.values and " locked" in str(error):
+            ignoring = stock.mapping.ignoring(stock.title("locked"))
+            raise InputError(f"{error}. If the hold has ended, {WRITE} {ignoring}") from None
         if "pallet" not in columns or ": pallet " not in str(error):
             raise
         ignoring = table.mapping.ignoring(table.title("pallet"))
         raise InputError(f"{error}. To go by SKUs alone, {WRITE} {ignoring}") from None
     for note in demand.notes:
         warn(note)
-    return demand
+    unread = ({} if stock is None else stock.unread) | table.unread
+    return replace(demand, unread=tuple(unread.items())) if unread else demand
 
 
 def _read_movements(table: Table) -> datetime | None:
@@ -147,6 +158,7 @@ def _read_movements(table: Table) -> datetime | None:
         )
     read_loads(table)
     table.leave_out_faulty()
+    read_details(table, epoch)
     return epoch
 
 
@@ -192,6 +204,7 @@ def _record(table: Table, epoch: datetime | None) -> None:
     if "aisle" in values and values["aisle"].any():
         facts["aisles"] = len(np.unique(values["aisle"][values["aisle"] > 0]))
     record_masses(table)
+    record_details(table, epoch)
 
 
 def _least_stock(table: Table) -> Stock:

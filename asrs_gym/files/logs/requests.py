@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,9 +18,10 @@ from asrs_gym.files.logs.selection import select_movements
 from asrs_gym.files.spelling import counted
 from asrs_gym.files.tables.columns import REQUESTS
 from asrs_gym.files.tables.mapping import WRITE, Mapping, read_mapping
-from asrs_gym.files.tables.options import TableOptions
+from asrs_gym.files.tables.options import MappingLike, TableOptions
 from asrs_gym.files.tables.reader import read_table
 from asrs_gym.files.tables.report import Report
+from asrs_gym.files.tables.source import Source, Tabular, table_source
 from asrs_gym.files.tables.table import Table
 from asrs_gym.limits import MAX_REQUESTS_PER_SIDE
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
@@ -30,11 +30,11 @@ _POSITION = ("rack", "column", "tier", "depth")
 
 
 def read_requests(
-    path: str | Path,
+    path: Tabular,
     warehouse: Warehouse | None = None,
     options: TableOptions | None = None,
     *,
-    mapping: str | Path | dict[str, Any] | None = None,
+    mapping: MappingLike | None = None,
     report: Report | None = None,
 ) -> Instance:
     """Read pending storages and retrievals, one in each row. See docs/files.md.
@@ -42,7 +42,7 @@ def read_requests(
     What deserves a look, such as a row that is left out, gives an `InputWarning`.
 
     Args:
-        path: The requests, as CSV, TSV, a ruled text list or xlsx.
+        path: The requests: a DataFrame, or a path or open file of CSV, TSV, a ruled list or xlsx.
         warehouse: The racks that they are for. The default is the paper's.
         options: What settles an ambiguous table.
         mapping: A mapping file, or its content as a dict. See docs/mappings.md.
@@ -55,18 +55,18 @@ def read_requests(
         InputError: If the file is wrong or has two readings. It names the row and the way out.
     """
     own, _ = read_mapping(options, mapping)
-    instance = load_requests(path, warehouse, own, report or Report())
+    instance = load_requests(table_source(path, "requests"), warehouse, own, report or Report())
     assert instance is not None  # only an inspection goes past a fault
     return instance
 
 
 def load_requests(
-    path: str | Path, warehouse: Warehouse | None, mapping: Mapping, report: Report
+    source: Source, warehouse: Warehouse | None, mapping: Mapping, report: Report
 ) -> Instance | None:
     """The work of `read_requests`. An inspection gives None if there are faults."""
     warehouse = Warehouse() if warehouse is None else warehouse
     check_warehouse(warehouse)
-    table = read_table(path, REQUESTS, mapping, report)
+    table = read_table(source, REQUESTS, mapping, report)
     epoch = _read_rows(table)
     table.close()
     if not {"is_storage", "position"} <= table.values.keys() or not len(table):
@@ -80,7 +80,8 @@ def load_requests(
     record_masses(table)
     _check_sizes(table)
     sides = _requests(table, warehouse)
-    return None if report.faults else Instance(*sides, warehouse, Path(path).name, epoch=epoch)
+    name = Path(source.name).name
+    return None if report.faults else Instance(*sides, warehouse, name, epoch=epoch)
 
 
 def _read_rows(table: Table) -> datetime | None:

@@ -9,9 +9,9 @@ from asrs_gym.errors import InputError, warn
 from asrs_gym.files.cells.directions import parse_directions
 from asrs_gym.files.cells.positions import leave_out_other_locations
 from asrs_gym.files.logs.totals import leave_out_totals
-from asrs_gym.files.spelling import listed, matches, plain
+from asrs_gym.files.spelling import fold, listed, matches, plain
 from asrs_gym.files.tables.header import find
-from asrs_gym.files.tables.looks import CANCELLED
+from asrs_gym.files.tables.looks import CANCELLED, NO, YES
 from asrs_gym.files.tables.mapping import WRITE, toml
 from asrs_gym.files.tables.table import Table, passing
 
@@ -19,8 +19,6 @@ _DONE = re.compile(
     "done|confirmed|completed?|finished|posted|executed|closed|ok|success|erledigt|quittiert|gebucht"
 )
 _PENDING = re.compile("open|pending|new|planned|released|waiting|queued|created|ready|offen")
-_YES = re.compile("x|y|yes|true|1|j|ja|wahr")
-_NO = re.compile("|n|no|false|0|nein|falsch")
 
 
 def select_movements(table: Table) -> None:
@@ -48,6 +46,8 @@ def select_rows(table: Table) -> None:
     for rules, keeps in ((table.mapping.keep, True), (table.mapping.skip, False)):
         for title, patterns in rules.items():
             if not (places := find(table.header.cells, title)):
+                if table.mapping.may_lack([title]):
+                    continue
                 raise InputError(
                     f"{table.header.where}: the mapping chooses rows by {title!r}, but the header "
                     f"has only {listed(table.header.cells, 30)}"
@@ -59,7 +59,7 @@ def select_rows(table: Table) -> None:
             table.choosing.add(places[0])
     leave_out_other_locations(table)
     for name, gone, usual in (
-        ("cancelled", _YES, _NO),
+        ("cancelled", YES, NO),
         ("status", CANCELLED, _DONE if table.kind.name == "log" else _PENDING),
     ):
         if name in table.cells and table.header.places.get(name) not in table.choosing:
@@ -68,10 +68,10 @@ def select_rows(table: Table) -> None:
 
 def _by_status(table: Table, name: str, gone: re.Pattern[str], usual: re.Pattern[str]) -> None:
     title = table.title(name)
-    cancelled = table.where(name, lambda text: gone.fullmatch(plain(text)))
+    cancelled = table.where(name, lambda text: gone.fullmatch(plain(fold(text))))
     table.leave_out(cancelled, f"that {title!r} marks as cancelled")
     texts = list(dict.fromkeys(table.cells[name]))
-    if odd := [text for text in texts if not usual.fullmatch(plain(text))]:
+    if odd := [text for text in texts if not usual.fullmatch(plain(fold(text)))]:
         warn(
             f"{table.source}: rows count whose {title} is {listed(odd)}. To choose, {WRITE} "
             f"{table.line(f'keep.{toml(title)}', texts[:30])} with only those that should"

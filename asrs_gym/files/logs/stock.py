@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from asrs_gym.files.cells.directions import amount_column
 from asrs_gym.files.cells.masses import record_masses
 from asrs_gym.files.cells.numbers import number_parser
 from asrs_gym.files.cells.quantities import count_pallets
-from asrs_gym.files.cells.times import parse_times
+from asrs_gym.files.cells.times import parse_times, seconds_between
+from asrs_gym.files.logs.details import read_details, record_details
 from asrs_gym.files.logs.loads import merge_lines, read_loads
 from asrs_gym.files.logs.selection import select_rows
 from asrs_gym.files.logs.totals import leave_out_totals, refuse_named_totals
@@ -21,13 +21,14 @@ from asrs_gym.files.tables.columns import STOCK
 from asrs_gym.files.tables.mapping import Mapping
 from asrs_gym.files.tables.reader import read_table
 from asrs_gym.files.tables.report import Report
+from asrs_gym.files.tables.source import Source
 from asrs_gym.files.tables.table import Table
 from asrs_gym.limits import MAX_FILE_ROWS, MAX_RELEASE_SECONDS
 from asrs_gym.live.pallets import Pallet, Stock
 
 
 def read_stock_table(
-    path: str | Path,
+    source: Source,
     mapping: Mapping,
     report: Report,
     is_known: Callable[[str], bool] = lambda sku: False,
@@ -36,13 +37,13 @@ def read_stock_table(
     """Read a stock, in which a SKU may have several rows, as in a list by lot or by location.
 
     Args:
-        path: The file.
+        source: The file or the frame.
         mapping: The stock's mapping.
         report: Where to record what was read.
         is_known: Whether the log has a SKU. A row of such a SKU is no total.
         epoch: The moment of the log's second 0, if it has dates.
     """
-    table = read_table(path, STOCK, mapping, report)
+    table = read_table(source, STOCK, mapping, report)
     with report.step():
         leave_out_totals(table, is_known)
     with report.step():
@@ -55,17 +56,17 @@ def read_stock_table(
             _parse_arrivals(table, epoch)
     read_loads(table)
     table.leave_out_faulty()
+    read_details(table, epoch)
     return table
 
 
-def stock_of(table: Table, skus: Spellings, ids: Spellings) -> Stock:
+def stock_of(table: Table, spellings: dict[str, Spellings], epoch: datetime | None = None) -> Stock:
     """Counts of each SKU, or a list of pallets if the table says more about them."""
     if not {"sku", "amount"} <= table.values.keys():
         table.close()
         return {}
-    for name, spellings in (("sku", skus), ("pallet", ids)):
-        if name in table.values:
-            table.values[name] = np.array(spellings.unify(table.values[name].tolist()), object)
+    for name in spellings.keys() & table.values.keys():
+        table.values[name] = np.array(spellings[name].unify(table.values[name].tolist()), object)
     merge_lines(table)
     table.values["count"] = count_pallets(table)
     table.leave_out_faulty()
@@ -73,11 +74,12 @@ def stock_of(table: Table, skus: Spellings, ids: Spellings) -> Stock:
     total = sum(counts.tolist())
     table.reading.facts |= {"pallets": total, "skus": len(set(values["sku"][counts > 0]))}
     record_masses(table)
+    record_details(table, epoch)
     table.close()
     aisles = values.get("aisle", np.zeros(len(table), np.int64))
     if aisles.any():
         table.reading.facts["aisles"] = len(set(aisles.tolist()) - {0})
-    elif not {"pallet", "mass", "arrival"} & values.keys():
+    elif not {"pallet", "mass", "arrival"} & values.keys() and not _has_details(table):
         pallets: Counter[str] = Counter()
         for sku, count in zip(values["sku"].tolist(), counts.tolist(), strict=True):
             pallets[sku] += count
@@ -104,10 +106,22 @@ def stock_of(table: Table, skus: Spellings, ids: Spellings) -> Stock:
                 if aisles[k] and values["position"][k, 0]
                 else None,
                 row=int(table.rows[k]),
+                height=known("height", k),
+                batch=values["batch"][k] if "batch" in values else "",
+                expiry=known("expiry", k),
+                locked="locked" in values and values["locked"][k],
             )
         ]
         * count
     ]
+
+
+def _has_details(table: Table) -> bool:
+    """Whether any pallet has a height, a batch or an expiry, or is locked."""
+    values, held = table.values, table.values["count"] > 0
+    numbers = (~np.isnan(values[name]) for name in ("height", "expiry") if name in values)
+    others = (values[name].astype(bool) for name in ("batch", "locked") if name in values)
+    return any(given[held].any() for given in (*numbers, *others))
 
 
 def _leave_out_empty_bins(table: Table) -> None:
@@ -124,9 +138,7 @@ def _parse_arrivals(table: Table, epoch: datetime | None) -> None:
     own = parse_times(table, ["arrival"], number_parser(table, ["arrival"]), required=False)
     seconds = table.values["arrival"]
     if own is not None and epoch is not None:
-        if own.tzinfo is None or epoch.tzinfo is None:
-            own, epoch = own.replace(tzinfo=None), epoch.replace(tzinfo=None)
-        seconds += (own - epoch).total_seconds()
+        seconds += seconds_between(epoch, own)
         if (late := seconds >= 86_400).any():
             warn(
                 f"{table.source}, row {table.rows[late.argmax()]}: this pallet arrived after the "

@@ -14,10 +14,10 @@ from asrs_gym.errors import warn
 from asrs_gym.files.cells.directions import amount_column, type_meaning
 from asrs_gym.files.cells.numbers import number_parser
 from asrs_gym.files.spelling import counted, fold, plain
+from asrs_gym.files.tables.columns import SUMMED
 from asrs_gym.files.tables.mapping import WRITE
 from asrs_gym.files.tables.table import CellError, Table
 
-_SUMMED = ("pallets", "quantity", "quantity_in", "quantity_out", "mass")
 _KEYS = {
     "log": ("time", "type", "sku"),
     "stock": ("sku",),
@@ -40,7 +40,7 @@ def leave_out_totals(table: Table, is_known: Callable[[str], bool] = lambda sku:
 
 def _figures(table: Table, name: str) -> Floats:
     """A column's numbers, with 0 for all else. Faults are for the later steps to name."""
-    number = number_parser(table, _SUMMED, by_delimiter=False)
+    number = number_parser(table, SUMMED, by_delimiter=False)
     values = dict.fromkeys(table.cells[name], 0.0)
     for text in values:
         with suppress(CellError):
@@ -81,7 +81,7 @@ def _bare_totals(table: Table) -> Bools:
 def _sums(table: Table, rows: list[int]) -> Iterator[tuple[Floats, list[list[float]]]]:
     """Each series that a total could add up, and the figures that these rows give for it."""
     amount = amount_column(table)
-    for name in _SUMMED:
+    for name in SUMMED:
         if name in table.cells:
             figures = _figures(table, name)
             claims = [[figures[k]] if table.cells[name][k] else [] for k in rows]

@@ -54,12 +54,14 @@ class Kind:
     name: str
     needs: tuple[Need, ...]
     columns: tuple[Column, ...]
+    details: tuple[Column, ...] = ()  # looked for last, and read by logs/details.py
 
     def missing(self, found: Container[str]) -> list[str]:
         """The needs that these columns leave open."""
         return [need.name for need in self.needs if not need.score(found)]
 
 
+SUMMED = ("pallets", "quantity", "quantity_in", "quantity_out", "mass")  # what a total adds up
 _IN_UNIT = "(in)?(ms|millis|milliseconds|s|secs?|seconds|mins?|minutes|h|hours|utc|local)?"
 _IN_MASS = "(in)?(kgs?|g|t|to|tons?|tonnes?|lbs?|pounds)?"
 _NUMBER = "(id|no|nr|number|nummer|code)"
@@ -128,6 +130,17 @@ _LOAD = (
     _MASS,
     _MASS_UNIT,
 )
+_IN_LENGTH = "(in)?(m|cm|mm|in|inch|inches|ft|feet|metres|meters)?"
+_DETAILS = (
+    Column("height_unit", like="heightuom|unitofheight"),
+    Column("height", like=f"(load|pallet|paletten)?(height|höhe|hoehe){_IN_LENGTH}"),
+    Column("batch", like=f"(batch|lot|chargen?){_NUMBER}?"),
+    Column(
+        "expiry",
+        like=f"(expiry|expiration|expires|exp|bestbefore|useby)(date|at|on|time)?{_IN_UNIT} "
+        "bbd|sled|sledbbd|mhd|verfalls?datum",
+    ),
+)
 
 REQUESTS = Kind(
     "requests",
@@ -178,6 +191,7 @@ LOG = Kind(
         *_ROUTE,
         *_STATUS,
     ),
+    (*_DETAILS, Column("announced", like=f"announced(at|on|time)?{_IN_UNIT}")),
 )
 STOCK = Kind(
     "stock",
@@ -189,5 +203,6 @@ STOCK = Kind(
         *_POSITION,
         Column("arrival", like="(arrival|arrived|received|receipt|stored|gr)(at|on|date|time)?"),
     ),
+    (*_DETAILS, Column("locked", "islocked")),
 )
 KINDS = {kind.name: kind for kind in (LOG, REQUESTS, STOCK)}

@@ -1,13 +1,10 @@
-"""From a file's bytes to text: the one place that deals with encodings and the size limit."""
+"""From a file's bytes to text: the one place that deals with encodings."""
 
 import codecs
-import os
 import re
 from pathlib import Path
 
 from asrs_gym.errors import InputError, warn
-from asrs_gym.files.paths import user_path
-from asrs_gym.limits import MAX_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -21,24 +18,6 @@ _KANA = re.compile("[\u3041-\u30ff]{2}")
 _RUN = re.compile(rb"[\x80-\xff]{3,}")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _BINARY = re.compile("[\x00-\x08]")
-
-
-def read_bytes(path: str | Path) -> bytes:
-    try:
-        with user_path(path).open("rb") as file:
-            # A pipe has no size to ask for, so the read is bounded too.
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            data = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', error)}") from None
-    if too_large or len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: the file is past the limit of {MAX_FILE_BYTES // 10**6} MB")
-    return data
-
-
-def read_text(path: str | Path, fallback: str) -> str:
-    data = read_bytes(path)
-    return decode(path, data, unicode_encoding(data) or fallback)
 
 
 def unicode_encoding(data: bytes) -> str | None:

@@ -10,13 +10,14 @@ from itertools import chain, islice, pairwise
 
 from asrs_gym.errors import InputError, warn
 from asrs_gym.files.spelling import counted
-from asrs_gym.files.tables.header import HEADER_ROWS, Row
+from asrs_gym.files.tables.grid import PADDING, Row, trim
+from asrs_gym.files.tables.header import HEADER_ROWS
 
 ALIGNED = " "  # in place of a delimiter: cells stand under each other
 _DELIMITERS = ",;\t|\u2502"
 _END = "\x01"  # follows the last line, and is in no text
-_PADDING = " \t\r\n\f\u00a0\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _STROKES = "-=_+|: \t\r\n" + "".join(map(chr, range(0x2500, 0x2580)))
+_FIGURE = re.compile(r"^\W*\d|\d\D+\d")
 _RULE = re.compile(r"^[ |+:]*[-=_\u2500-\u257f]{3}[-=_+|: \u2500-\u257f]*\r?$", re.M)
 
 
@@ -58,11 +59,6 @@ def delimited_rows(source: str | None, text: str, delimiter: str, width: int) ->
     return _csv_rows(source, lines, delimiter, width)
 
 
-def trim(cell: str) -> str:
-    """A cell without the spaces, seen or unseen, around it."""
-    return cell.strip(_PADDING)
-
-
 def _csv_rows(
     source: str | None, lines: Iterator[str], delimiter: str, width: int
 ) -> Iterator[Row]:
@@ -74,7 +70,7 @@ def _csv_rows(
         for cells in reader:
             if reader.line_num > number and _swallows_rows(cells, delimiter, width):
                 raise InputError(f"{source}, row {number}: {unclosed}")
-            cells = [cell.strip(_PADDING) for cell in cells]
+            cells = [cell.strip(PADDING) for cell in cells]
             # Most rows fail the first test, which is the quick one.
             ruled = cells and cells[0][:1] in _STROKES and _is_rule("".join(cells))
             if any(cells) and not ruled and cells != [_END]:
@@ -122,9 +118,24 @@ def _aligned_rows(lines: list[str]) -> Iterator[Row]:
 
 
 def _swallows_rows(cells: Sequence[str], delimiter: str, width: int) -> bool:
-    """Whether a cell of several lines runs to the end, or holds what looks like a row."""
-    lines = (line for cell in cells for line in cell.split("\n")[1:])
-    return any(
-        line == _END or (line.count(delimiter) >= width - 1 and re.search(r"\d", line))
-        for line in lines
-    )
+    """Whether a cell of several lines runs to the end, or holds what looks like a row.
+
+    After a stray quote, a further line has its figures where the first line has them, and in the
+    same form. The lines of an address or a comment do not.
+    """
+    if any(_END in cell for cell in cells):
+        return True
+    first, *others = (line.split(delimiter) for line in delimiter.join(cells).split("\n"))
+    rows = [line for line in others if len(line) >= width]
+    forms = [_figures(line) for line in rows]
+    if figures := _figures(first):
+        return any(figures & form for form in forms)
+    if any(forms):  # the quote opens in a title, or before a row's figures
+        return any(one & other for one, other in pairwise(forms))
+    return any(len(line) == len(first) and re.search(r"\d", "".join(line)) for line in rows)
+
+
+def _figures(cells: list[str]) -> set[tuple[int, str]]:
+    """The place and the form of each number, date or time. That of 12.5 and of 7 is "9"."""
+    found = ((k, cell.strip('" -')) for k, cell in enumerate(cells) if _FIGURE.search(cell[:60]))
+    return {(k, re.sub(r"[^\W\d]+", "a", re.sub(r"\d[\d.,]*", "9", cell))) for k, cell in found}

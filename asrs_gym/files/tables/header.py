@@ -10,15 +10,16 @@ from itertools import groupby
 from asrs_gym.errors import InputError, warn
 from asrs_gym.files.spelling import fold, listed, matches, plain
 from asrs_gym.files.tables.columns import Kind
+from asrs_gym.files.tables.grid import Row
 from asrs_gym.files.tables.looks import CLOCK, DATE, all_like, guess_column
 from asrs_gym.files.tables.mapping import WRITE, Mapping
 from asrs_gym.files.tables.report import Report
 from asrs_gym.files.units import bare_name
 
-Row = tuple[int, list[str]]  # its number in the file, and its cells
 HEADER_ROWS = 50  # a header must be among so many rows that are not empty
 # What a mapping may call a column, since one mapping may serve several kinds of file.
 _SYNONYMS = {"release": "time arrival", "id": "pallet", "time": "arrival release"}
+_UNIT_OF = {"quantity": "unit", "mass": "mass_unit"}
 _NO_TIME_OF_DAY = re.compile("dur|dauer|elapsed|cycle|wait|lead|travel|due|deadline|shift")
 _TIME_OF_DAY = re.compile("time|zeit|hora|heure|tijd")
 _PACKED_CLOCK = re.compile(r"([01]\d|2[0-3])([0-5]\d){1,2}")
@@ -40,6 +41,11 @@ class Header:
         """How a mapping names a column: by its header if that is unique, or else by number."""
         text = self.cells[place]
         return text if text and len(find(self.cells, text)) == 1 else place + 1
+
+    def lacks(self, wanted: list[str | int]) -> InputError:
+        """The error for a column that a mapping names in vain."""
+        absent = f"the mapping's column {listed(map(str, wanted))} is missing"
+        return InputError(f"{self.where}: {absent}; the header has {listed(self.cells, 30)}")
 
     def unused(self, mapping: Mapping) -> dict[int, list[str]]:
         """The samples of the columns that are neither used nor ignored on purpose."""
@@ -65,10 +71,13 @@ def candidates(cells: Sequence[str], kind: Kind, mapping: Mapping) -> dict[str, 
     """For each column that a row names, the places that do so, the best first."""
     found: dict[str, list[int]] = {}
     for column in kind.columns if mapping.columns or mapping.borrowed else ():
-        headers = _mapped(column.name, mapping) or mapping.borrowed.get(column.name, [])
+        headers = _listed_headers(column.name, mapping)
         places = next(filter(None, (find(cells, header) for header in headers)), [])
         if places and not (mapping.prefix and matches(cells[places[0]], mapping.ignore)):
             found[column.name] = places
+    for name, unit in _UNIT_OF.items():
+        if {name, unit} <= found.keys() and (pair := _pair(cells, name, mapping)):
+            found[name], found[unit] = pair
     taken = {places[0] for places in found.values()}
     ranked = sorted(
         (*fit, k)
@@ -82,6 +91,36 @@ def candidates(cells: Sequence[str], kind: Kind, mapping: Mapping) -> dict[str, 
             found[name] = places
             taken.add(places[0])
     return found
+
+
+def _pair(cells: Sequence[str], name: str, mapping: Mapping) -> list[list[int]]:
+    """Where a mapping lists a unit for each amount, the places of the first pair that is there."""
+    amounts, units = (_listed_headers(key, mapping) for key in (name, _UNIT_OF[name]))
+    pairs = zip(amounts, units, strict=True) if len(amounts) == len(units) else ()
+    return next(filter(all, ([find(cells, header) for header in pair] for pair in pairs)), [])
+
+
+def _check_unit(header: Header, name: str, mapping: Mapping, report: Report) -> None:
+    """Among several amounts that a mapping lists, the one unit may belong to another."""
+    cells, places, unit = header.cells, header.places, _UNIT_OF[name]
+    if not {name, unit} <= places.keys() or _pair(cells, name, mapping):
+        return
+    amounts, units = (
+        {k for title in _listed_headers(key, mapping) for k in find(cells, title)}
+        for key in (name, unit)
+    )
+    rivals = [k for k in sorted(amounts) if header.samples[k] != header.samples[places[name]]]
+    if rivals and len(units) < len(amounts):
+        both = places[name], rivals[0]
+        doubt = (
+            f"{header.where}: {cells[places[unit]]!r} is taken for the unit of {cells[both[0]]!r}, "
+            f"but may be that of {cells[both[1]]!r}; {WRITE} "
+            + " or ".join(mapping.line(f"columns.{name}", header.label(k)) for k in both)
+        )
+        if places[unit] - 1 in rivals:
+            report.fault(InputError(doubt))
+        elif places[unit] - 1 != places[name]:
+            warn(doubt)
 
 
 @lru_cache(maxsize=2000)
@@ -129,15 +168,15 @@ def locate_columns(header: Header, kind: Kind, mapping: Mapping, report: Report)
                 f"{cells[rivals[0]]!r}. To choose, {WRITE} "
                 + mapping.line(f"columns.{name}", header.label(rivals[0]))
             )
+    for name in _UNIT_OF:
+        _check_unit(header, name, mapping, report)
     known = {name for column in kind.columns for name in column.names}
     for column in kind.columns:
         if column.name in places:
             continue
         if wanted := _mapped(column.name, mapping):
-            absent = f"the mapping's column {listed(map(str, wanted))} is missing"
-            report.fault(
-                InputError(f"{header.where}: {absent}; the header has {listed(cells, 30)}")
-            )
+            if column.name in kind.missing(places) or not mapping.may_lack(wanted):
+                report.fault(header.lacks(wanted))
         elif column.name not in kind.missing(places) and len(column.name) > 3:
             _note_misspelling(header, column.name, known, mapping)
     for time, date in (("time", "date"), ("release", "date"), ("due", "due_date")):
@@ -152,10 +191,34 @@ def _mapped(name: str, mapping: Mapping) -> list[str | int]:
     return next((mapping.columns[own] for own in names if own in mapping.columns), [])
 
 
+def _listed_headers(name: str, mapping: Mapping) -> list[str | int]:
+    return _mapped(name, mapping) or mapping.borrowed.get(name, [])
+
+
 def _close(header: Header, name: str, mapping: Mapping) -> int | None:
     names = {bare_name(header.cells[k]): k for k in header.unused(mapping)}
     close = get_close_matches(name, names, n=1, cutoff=0.8)
     return names[close[0]] if close else None
+
+
+def locate_details(header: Header, kind: Kind, mapping: Mapping) -> dict[str, list[int]]:
+    """The places that could hold each of a kind's details, among those that nothing else uses."""
+    found, free = {}, header.unused(mapping)
+    for column in kind.details:
+        named = (find(header.cells, title) for title in _listed_headers(column.name, mapping))
+        places = next(filter(None, named), [])
+        if wanted := _mapped(column.name, mapping):
+            if not places and not mapping.may_lack(wanted):
+                raise header.lacks(wanted)
+        elif not (places := [k for k in places if k in free]):
+            names = {k: bare_name(header.cells[k]) for k in free}
+            places = [k for k, name in names.items() if name == column.names[0]] or [
+                k for k, name in names.items() if column.rank(name) is not None
+            ]
+        if places:
+            found[column.name] = places
+            free = {k: sample for k, sample in free.items() if k not in places}
+    return found
 
 
 def _note_misspelling(header: Header, name: str, known: set[str], mapping: Mapping) -> None:

@@ -18,6 +18,8 @@ CANCELLED = re.compile(
     "|abgebrochen|gelöscht|annul(é|ée|lato|leret|lert)|anula(do|da)|cancela(do|da)"
     "|geannuleerd|anulowan[eyo]"
 )
+YES = re.compile("x|y|yes|true|1|j|ja|wahr")
+NO = re.compile("|n|no|false|0|nein|falsch")
 _MATTERS = re.compile(
     "time|(?<!up)date|due|deadline|created|zeit|datum|qty|quantit|pieces|menge|uom|unit|einheit"
     "|status|cancel|revers|storn|locat|aisle|rack|shelf|position|warehouse|lager|sscc|pallet"

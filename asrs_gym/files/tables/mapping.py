@@ -3,25 +3,28 @@
 import json
 import re
 import tomllib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.spelling import fold
+from asrs_gym.files.spelling import fold, matches
 from asrs_gym.files.tables.bin_codes import PARTS, bin_pattern
 from asrs_gym.files.tables.columns import KINDS
-from asrs_gym.files.tables.decoding import decode, guess_code_page, read_bytes, unicode_encoding
-from asrs_gym.files.tables.options import TableOptions
-from asrs_gym.files.units import KILOGRAMS, TIME_UNITS
+from asrs_gym.files.tables.decoding import decode, guess_code_page, unicode_encoding
+from asrs_gym.files.tables.options import MappingLike, TableOptions
+from asrs_gym.files.tables.source import Source, file_source, is_file
+from asrs_gym.files.units import KILOGRAMS, METRES, TIME_UNITS
 from asrs_gym.files.zones import named_zone
+from asrs_gym.values import plain_value
 
 # Every line that a message proposes stands in backticks, from where `asrs inspect` collects it.
 WRITE = "use a mapping file (--mapping FILE.toml) with"
 MEANINGS = ("in", "out", "skip", "reverse_in", "reverse_out", "signed")
-_COLUMNS = sorted({column.name for kind in KINDS.values() for column in kind.columns})
+_COLUMNS = sorted(
+    {column.name for kind in KINDS.values() for column in kind.columns + kind.details}
+)
 _BARE_KEYS = {*_COLUMNS, *MEANINGS}
 _OF_THE_LOG_ALONE = {"sheet", "count", "time_unit", "keep", "skip", "defaults", "columns"}
 
@@ -36,6 +39,7 @@ class Mapping:
     sheet: str | None = None
     columns: dict[str, list[str | int]] = field(default_factory=dict)
     ignore: list[str] = field(default_factory=list)
+    optional: list[str] = field(default_factory=list)
     defaults: dict[str, str] = field(default_factory=dict)
     keep: dict[str, list[str]] = field(default_factory=dict)
     skip: dict[str, list[str]] = field(default_factory=dict)
@@ -49,6 +53,7 @@ class Mapping:
     mixed_pallets: str | None = None
     mass_unit: str | None = None
     mass_per: str | None = None
+    height_unit: str | None = None
     rack_locations: list[str] = field(default_factory=list)
     bin_code: str | None = None
     numbering: dict[str, int | list[str]] = field(default_factory=dict)
@@ -66,6 +71,10 @@ class Mapping:
         """A line for a message to propose."""
         return f"`{self.prefix}{key} = {toml(value)}`"
 
+    def may_lack(self, headers: Iterable[str | int]) -> bool:
+        """Whether a file may be without the column that has one of these headers."""
+        return any(matches(str(header), self.optional) for header in headers)
+
     def ignoring(self, *headers: str) -> str:
         """The line that leaves these columns out."""
         return self.line("ignore", [*self.ignore, *headers])
@@ -78,17 +87,18 @@ def toml(value: Any) -> str:
 
 
 def read_mapping(
-    options: TableOptions | None, mapping: str | Path | dict[str, Any] | None = None
+    options: TableOptions | None, mapping: MappingLike | None = None
 ) -> tuple[Mapping, Mapping]:
     """The mappings of a table and of the stock beside it. An option wins over the file."""
     options = TableOptions() if options is None else options
     if not isinstance(options, TableOptions):
         raise InputError(f"options must be a TableOptions, not {options!r}")
     given = options.mapping if mapping is None else replace(options, mapping=mapping).mapping
-    if given is None or isinstance(given, dict):
-        source, values = "the mapping", dict(given or {})
+    if is_file(given):
+        file = file_source(given, "mapping")
+        source, values = file.name, _load(file)
     else:
-        source, values = str(given), _load(given)
+        source, values = "the mapping", dict(given or {})  # type: ignore[arg-type]
     try:
         of_stock = values.pop("stock", {})
         own = _table(_KEYS, "", values)
@@ -109,8 +119,8 @@ def read_mapping(
     return Mapping(**own, given=own), of_stock
 
 
-def _load(path: str | Path) -> dict[str, Any]:
-    data = read_bytes(path)
+def _load(file: Source) -> dict[str, Any]:
+    path, data = file.name, file.read()
     advice = "save the file as UTF-8"
     try:
         text = decode(path, data, unicode_encoding(data) or guess_code_page(path, data, advice))
@@ -143,9 +153,18 @@ def _table(checks: dict[str, _Check], prefix: str, values: Any) -> dict[str, Any
 
 
 def _entries(key: str, values: Any) -> list[tuple[str, Any]]:
-    if not isinstance(values, dict):
+    if not hasattr(values, "items"):
         raise InputError(f"{key} takes lines like {key}.NAME = VALUE, not {values!r}")
-    return [(str(name), value) for name, value in values.items()]
+    return [(str(name), plain_value(value)) for name, value in values.items()]
+
+
+def _is_list(value: Any) -> bool:
+    """Whether it is a list, or in a dict of the user's also an array, a set or a Series."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
+
+
+def _items(value: Any) -> list[Any]:
+    return [plain_value(item) for item in value] if _is_list(value) else [value]
 
 
 def _keyed(names: Collection[str], check: _Check) -> _Check:
@@ -163,7 +182,7 @@ def _text(key: str, value: Any) -> str:
 
 
 def _texts(key: str, value: Any) -> list[str]:
-    return [_text(key, item) for item in (value if isinstance(value, list | tuple) else [value])]
+    return [_text(key, item) for item in _items(value)]
 
 
 def _one_of(*choices: str) -> _Check:
@@ -188,8 +207,7 @@ def _usable(make: Callable[[str], object]) -> _Check:
 
 
 def _headers(key: str, value: Any) -> list[str | int]:
-    items = value if isinstance(value, list | tuple) else [value]
-    headers = [item if type(item) is int else _text(key, item) for item in items]
+    headers = [item if type(item) is int else _text(key, item) for item in _items(value)]
     if not headers or "" in headers:
         raise InputError(f'{key} names no column; to leave one out, write ignore = ["ITS NAME"]')
     return headers
@@ -206,7 +224,7 @@ def _types(key: str, values: Any) -> dict[str, list[str]]:
 
 
 def _pieces(key: str, values: Any) -> dict[str, float]:
-    entries = _entries(key, values if isinstance(values, dict) else {"*": values})
+    entries = _entries(key, values if hasattr(values, "items") else {"*": values})
     for _, value in entries:
         if not re.fullmatch(r"\d{1,12}(\.\d+)?", str(value)) or float(value) < 1e-4:
             raise InputError(f"{key} must be a number above 0, not {value!r}")
@@ -216,7 +234,7 @@ def _pieces(key: str, values: Any) -> dict[str, float]:
 def _numbering(key: str, value: Any) -> int | list[str]:
     if type(value) is int and abs(value) < 10**9:
         return value
-    if not isinstance(value, list | tuple):
+    if not _is_list(value):
         raise InputError(f"{key} must be the first number, or a list of labels, not {value!r}")
     return _texts(key, value)
 
@@ -228,6 +246,7 @@ _KEYS: dict[str, _Check] = {
     "sheet": _text,
     "columns": _keyed(_COLUMNS, _headers),
     "ignore": _texts,
+    "optional": _texts,
     "defaults": _keyed(_COLUMNS, _text),
     "keep": _by_header,
     "skip": _by_header,
@@ -241,6 +260,7 @@ _KEYS: dict[str, _Check] = {
     "mixed_pallets": _one_of("merge"),
     "mass_unit": _one_of(*KILOGRAMS),
     "mass_per": _one_of("pallet", "row"),
+    "height_unit": _one_of(*METRES),
     "rack_locations": _texts,
     "bin_code": _usable(bin_pattern),
     "numbering": _keyed(PARTS, _numbering),

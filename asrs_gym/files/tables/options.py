@@ -1,11 +1,13 @@
 """What a user can say to settle a table that is ambiguous."""
 
-import os
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from asrs_gym.errors import InputError
+from asrs_gym.files.tables.source import File, is_file
+
+MappingLike = File | Mapping[str, Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +20,8 @@ class TableOptions:
         date_order: "dmy", "mdy" or "ymd".
         sheet: The sheet of a workbook.
         stock_sheet: Likewise for the stock beside a log.
-        mapping: A mapping file, or its content as a dict. See docs/mappings.md.
+        mapping: A mapping file, by its path or open, or its content as a dict. See
+            docs/mappings.md.
 
     Raises:
         InputError: If a value is none of these.
@@ -29,12 +32,14 @@ class TableOptions:
     date_order: str | None = None
     sheet: str | None = None
     stock_sheet: str | None = None
-    mapping: str | Path | dict[str, Any] | None = None
+    mapping: MappingLike | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal must be 'point' or 'comma', not {self.decimal!r}")
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f"date order must be 'dmy', 'mdy' or 'ymd', not {self.date_order!r}")
-        if not isinstance(self.mapping, str | os.PathLike | dict | None):
-            raise InputError(f"mapping must be a file's path or a dict, not {self.mapping!r}")
+        if not (isinstance(self.mapping, Mapping | None) or is_file(self.mapping)):
+            raise InputError(
+                f"mapping must be a file's path, an open file or a dict, not {self.mapping!r}"
+            )

@@ -1,31 +1,33 @@
-"""The one table reader, for requests, logs and stock, from CSV, TSV, ruled text and xlsx."""
+"""The one table reader, for requests, logs and stock, from text, xlsx or a DataFrame."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from pathlib import Path
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
 from asrs_gym.errors import InputError, warn
+from asrs_gym.files.spelling import counted, listed
 from asrs_gym.files.tables.bin_codes import PARTS
-from asrs_gym.files.tables.columns import Kind
-from asrs_gym.files.tables.decoding import decode, guess_code_page, read_bytes, unicode_encoding
+from asrs_gym.files.tables.columns import SUMMED, Kind
+from asrs_gym.files.tables.decoding import decode, guess_code_page, unicode_encoding
 from asrs_gym.files.tables.delimited import ALIGNED, count_lines, delimited_rows, find_delimiter
+from asrs_gym.files.tables.grid import Grid, Row, check_extent, frame_grid
 from asrs_gym.files.tables.header import (
     HEADER_ROWS,
     Header,
-    Row,
     find,
     header_index,
     header_score,
     locate_columns,
+    locate_details,
 )
 from asrs_gym.files.tables.mapping import Mapping
 from asrs_gym.files.tables.report import Reading, Report
+from asrs_gym.files.tables.source import Source
 from asrs_gym.files.tables.table import Table
-from asrs_gym.files.tables.workbook import workbook_rows
-from asrs_gym.limits import MAX_FILE_ROWS
+from asrs_gym.files.tables.workbook import calculated_rows, workbook_grid
 
 _TOO_WIDE = "has more cells than the header; put quotes around any value that contains"
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -36,14 +38,14 @@ _SAMPLE_ROWS = 500
 _MOST_TEXTS_SHARED = 200_000  # past this, a column's texts hardly repeat
 
 
-def read_table(path: str | Path, kind: Kind, mapping: Mapping, report: Report) -> Table:
+def read_table(given: Source, kind: Kind, mapping: Mapping, report: Report) -> Table:
     """Read the columns that this kind of table can use.
 
     Raises:
         InputError: If the file is no table, or lacks a column.
     """
-    source = str(path)
-    header, above, rows, delimiter = open_table(source, kind, mapping)
+    source = given.name
+    header, above, grid = open_table(given, kind, mapping)
     reading = Reading(source, kind.name)
     report.files.append(reading)
     locate_columns(header, kind, mapping, report)
@@ -53,22 +55,33 @@ def read_table(path: str | Path, kind: Kind, mapping: Mapping, report: Report) -
         if all(any(cells[k : k + 1]) for k in needed) and re.search(r"\d", "".join(cells)):
             warn(f"{source}, row {number}: stands above the header, so it is taken for a title")
 
-    wanted = {k for name in (*mapping.keep, *mapping.skip) for k in find(header.cells, name)}
+    details: dict[str, list[int]] = {}
+    with report.step():
+        details = locate_details(header, kind, mapping)
+    rules = (*mapping.keep, *mapping.skip)
+    used = places | {name: found[0] for name in rules if (found := find(header.cells, name))}
+    of_details = {found[0] for found in details.values()}
+    wanted = {*used.values(), *of_details}
     if kind.name == "stock":  # a subtotal shows by the cells that it leaves empty
-        wanted = set(range(len(header.cells)))
-    whole = _whole_rows(source, header.cells, rows, delimiter, report)
-    numbers, columns = _columns(source, whole, wanted | set(places.values()))
+        wanted |= {k for k, sample in enumerate(header.samples) if sample or header.cells[k]}
+    rows = _whole_rows(source, header.cells, grid.rows, grid.delimiter, report)
+    if grid.delimiter is None:
+        rows = calculated_rows(source, rows, used, of_details)
+    numbers, columns = _columns(source, rows, wanted)
+    if grid.merged:
+        _fill_merged(source, header, grid, numbers, columns, {*used.values(), *of_details})
     reading.facts["rows"] = len(numbers)
     table = Table(
-        *(source, kind, mapping, report, reading, header, delimiter),
+        *(source, kind, mapping, report, reading, header, grid.delimiter),
         rows=np.array(numbers, np.int64),
         cells={name: columns[k] for name, k in places.items()},
-        others={k: columns[k] for k in wanted},
+        others=columns,
+        details=details,
+        from_1904=grid.from_1904,
     )
     if kind.name != "requests":  # there, a column is filled in all rows or in none
         for name in _MAY_BE_UNKNOWN & table.cells.keys():
-            if nulls := set(filter(_NULL.fullmatch, set(table.cells[name]))):
-                table.cells[name] = ["" if text in nulls else text for text in table.cells[name]]
+            table.cells[name] = without_nulls(table.cells[name])
     for name, text in mapping.defaults.items():
         if any(column.name == name for column in kind.columns):
             table.cells[name] = [own or text for own in table.cells.get(name, [""] * len(table))]
@@ -81,23 +94,27 @@ def read_table(path: str | Path, kind: Kind, mapping: Mapping, report: Report) -
     return table
 
 
-def open_table(
-    source: str, kind: Kind, mapping: Mapping
-) -> tuple[Header, list[Row], Iterator[Row], str | None]:
-    """The header, the rows above it, the rows below it, and the delimiter."""
-    rows, delimiter = _open(source, kind, mapping)
-    head = list(islice(rows, HEADER_ROWS))
+def without_nulls(cells: list[str]) -> list[str]:
+    """The cells, in which NULL, n/a and the like are empty."""
+    nulls = set(filter(_NULL.fullmatch, set(cells)))
+    return ["" if text in nulls else text for text in cells] if nulls else cells
+
+
+def open_table(source: Source, kind: Kind, mapping: Mapping) -> tuple[Header, list[Row], Grid]:
+    """The header, the rows above it, and the grid of the rows below it."""
+    grid, head = _open(source, kind, mapping), []
+    for row in islice(grid.rows, HEADER_ROWS):
+        check_extent(source.name, columns=len(row[1]))
+        head.append(row)
     if not head:
-        raise InputError(f"{source}: the file is empty")
+        raise InputError(f"{source.name}: the file is empty")
     at = header_index(head, kind, mapping)
     number, titles = head[at]
-    body = head[at + 1 :] + list(islice(rows, _SAMPLE_ROWS))
-    samples = [
-        [cells[k] for _, cells in body if any(cells[k : k + 1]) and cells[k] != title]
-        for k, title in enumerate(titles)
-    ]
-    header = Header(f"{source}, row {number}", titles, samples)
-    return header, head[:at], chain(body, rows), delimiter
+    body = head[at + 1 :] + list(islice(grid.rows, _SAMPLE_ROWS))
+    columns = zip_longest(titles, *(cells[: len(titles)] for _, cells in body), fillvalue="")
+    samples = [[text for text in filter(None, texts) if text != title] for title, *texts in columns]
+    grid.rows = chain(body, grid.rows)
+    return Header(f"{source.name}, row {number}", titles, samples), head[:at], grid
 
 
 def _is_needed(table: Table, name: str) -> bool:
@@ -105,19 +122,20 @@ def _is_needed(table: Table, name: str) -> bool:
     return name == "type" or len(without) > len(table.kind.missing(table.cells))
 
 
-def _open(source: str, kind: Kind, mapping: Mapping) -> tuple[Iterator[Row], str | None]:
-    data = read_bytes(source)
+def _open(given: Source, kind: Kind, mapping: Mapping) -> Grid:
+    if given.frame is not None:
+        return frame_grid(given.name, given.frame)
+    source, data = given.name, given.read()
     if data.startswith(_ZIP):
-        return workbook_rows(source, data, kind, mapping), None
+        return workbook_grid(source, data, kind, mapping)
     if data.startswith(_OLD_OFFICE):
         raise InputError(f"{source}: is an old xls or has a password; save it as xlsx or CSV")
     encoding = unicode_encoding(data) or mapping.encoding or guess_code_page(source, data)
     text = decode(source, data, encoding)
-    if count_lines(text) > MAX_FILE_ROWS + HEADER_ROWS:
-        raise _too_many_rows(source)
+    check_extent(source, rows=count_lines(text) - HEADER_ROWS)
     width = len(kind.needs)
     delimiter = find_delimiter(text, lambda cells: header_score(cells, kind, mapping), width)
-    return delimited_rows(source, text, delimiter, width), delimiter
+    return Grid(delimited_rows(source, text, delimiter, width), delimiter)
 
 
 def _whole_rows(
@@ -158,8 +176,7 @@ def _columns(
     shared: dict[int, dict[str, str]] = {k: {} for k in places}
     while chunk := list(islice(rows, 250)):
         numbers += [number for number, _ in chunk]
-        if len(numbers) > MAX_FILE_ROWS:
-            raise _too_many_rows(source)
+        check_extent(source, rows=len(numbers))
         for k, column in columns.items():
             texts = [cells[k] for _, cells in chunk]
             if len(shared[k]) < _MOST_TEXTS_SHARED and set(map(type, texts)) == {str}:
@@ -169,5 +186,37 @@ def _columns(
     return numbers, columns
 
 
-def _too_many_rows(source: str) -> InputError:
-    return InputError(f"{source}: the file is past the limit of {MAX_FILE_ROWS:,} rows")
+def _fill_merged(
+    source: str,
+    header: Header,
+    grid: Grid,
+    numbers: list[int],
+    columns: dict[int, list[str]],
+    used: set[int],
+) -> None:
+    """A cell that is merged over several rows holds for each. An amount would count twice."""
+    amounts = {header.places.get(name) for name in SUMMED}
+    # A row that says nothing for itself may be only the second line of the row above it.
+    has_values = [any(cells) for cells in zip(*(columns[k] for k in used), strict=True)]
+    filled: dict[int, list[int]] = {}
+    for k, first, last in sorted(grid.merged):
+        top, end = bisect_left(numbers, first), bisect_right(numbers, last)
+        if k not in used or end - top < 2 or numbers[top] != first or not columns[k][top]:
+            continue
+        if k in amounts:
+            warn(
+                f"{source}, row {first}: {header.cells[k]!r} is merged over {end - top:,} rows, "
+                "and counts for the first alone, since it may be their total"
+            )
+            used = used - {k}  # one note is enough
+            continue
+        for index in range(top + 1, end):
+            if has_values[index] and not columns[k][index]:
+                columns[k][index] = columns[k][top]
+                filled.setdefault(numbers[index], []).append(k)
+    if filled:
+        titles = listed(header.cells[k] for places in filled.values() for k in places)
+        warn(
+            f"{source}: a merged cell holds for each of its rows, which fills {titles} in "
+            f"{counted(len(filled), 'row')} (the first is row {min(filled)})"
+        )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from asrs_gym.errors import InputError
+from asrs_gym.files.spelling import counted
 
 
 @dataclass
@@ -13,7 +14,7 @@ class Reading:
     """What one file gave.
 
     Attributes:
-        source: The file's path.
+        source: The file's path, or what stands for it.
         kind: "log", "stock" or "requests".
         columns: For each column that was used, its header in the file.
         labels: The same as a mapping names them: by number where a header is not unique.
@@ -51,11 +52,20 @@ class Reading:
             parts["pallets"] = f"{facts['pallets_in']:,} in, {facts['pallets_out']:,} out"
         if "pallets" in facts:
             parts["pallets"] = f"{facts['pallets']:,} in stock"
-        for name in ("SKUs", "aisles"):
+        if "locked" in facts:
+            parts["pallets"] += f", of which {facts['locked']:,} locked"
+        for name in ("SKUs", "batches", "aisles"):
             if name.lower() in facts:
                 parts[name] = f"{facts[name.lower()]:,}"
         if "lightest_kg" in facts:
             parts["masses"] = f"{facts['lightest_kg']:,.1f} to {facts['heaviest_kg']:,.1f} kg"
+        if "lowest_m" in facts:
+            parts["heights"] = f"{facts['lowest_m']:g} to {facts['tallest_m']:g} m"
+        if "first_expiry" in facts:
+            parts["expiry"] = f"{facts['first_expiry']} to {facts['last_expiry']}"
+        if "announced" in facts:
+            ahead = f"up to {facts['longest_notice_hours']:,.1f} h ahead"
+            parts["notice"] = f"in {counted(facts['announced'], 'row')}, {ahead}"
         parts["remarks"] = "; ".join(self.remarks)
         title = f"Read {self.source} as {'' if self.kind == 'requests' else 'a '}{self.kind}"
         return [title, *(f"  {name:8} {text}" for name, text in parts.items() if text)]

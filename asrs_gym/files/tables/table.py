@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from asrs_gym.arrays import Bools, Ints
 from asrs_gym.errors import InputError, warn
 from asrs_gym.files.spelling import counted, listed
-from asrs_gym.files.tables.columns import Kind
+from asrs_gym.files.tables.columns import KINDS, Kind
 from asrs_gym.files.tables.header import Header
 from asrs_gym.files.tables.looks import matters
 from asrs_gym.files.tables.mapping import WRITE, Mapping, toml
@@ -20,6 +20,7 @@ from asrs_gym.files.units import bare_name
 
 T = TypeVar("T")
 _OPTIONAL = {"id", "pallet", "release", "arrival", "due", "mass", "aisle", "side", "time_zone"}
+_OPTIONAL |= {column.name for kind in KINDS.values() for column in kind.details}
 
 
 class CellError(ValueError):
@@ -44,13 +45,17 @@ class Table:
     report: Report
     reading: Reading
     header: Header
-    delimiter: str | None  # None in a workbook
+    delimiter: str | None  # None in a workbook or a frame
     rows: Ints  # each row's number in the file
     cells: dict[str, list[str]]
     others: dict[int, list[str]]  # by place: the further columns that a step looks at
+    details: dict[str, list[int]]  # the places that could hold each of the kind's details
+    from_1904: bool  # whether day numbers count from 1904
     values: dict[str, NDArray[Any]] = field(default_factory=dict)
     choosing: set[int] = field(default_factory=set)  # the places by which a mapping chose rows
     faulty: set[int] = field(default_factory=set)  # the rows that an inspection went past
+    date_order: str | None = None  # what a day past the 12th has shown
+    unread: dict[str, str] = field(default_factory=dict)  # why a detail could not be read
 
     def __len__(self) -> int:
         return len(self.rows)
