@@ -1,13 +1,12 @@
 """Warehouse files: TOML with the fields of `Warehouse`, and an optional [energy] table."""
 
-import tomllib
 from dataclasses import fields, is_dataclass
 from difflib import get_close_matches
 from math import isfinite
 from typing import Any, TypeVar
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.tables.decoding import decode, unicode_encoding
+from asrs_gym.files.tables.decoding import decode, parse_toml, unicode_encoding
 from asrs_gym.files.tables.source import File, file_source
 from asrs_gym.fingerprint import describe
 from asrs_gym.model.energy import PaperEnergy
@@ -16,6 +15,9 @@ from asrs_gym.model.warehouse import Warehouse, is_built_in
 from asrs_gym.parameters import parameters_of
 
 T = TypeVar("T", Warehouse, PaperEnergy, PhysicalEnergy)
+_EXAMPLES = (
+    'bin_width_m = 1.15, model = "paper", input_station = [0, 2] or locked_lanes = [[1, 5, 3]]'
+)
 _ENERGY_MODELS: dict[str, Any] = {"paper": PaperEnergy, "physical": PhysicalEnergy}
 
 
@@ -36,15 +38,11 @@ def read_warehouse(path: File) -> Warehouse:
     name, data = source.name, source.read()
     # Only comments can be outside ASCII, so any code page reads the same.
     text = decode(name, data, unicode_encoding(data) or "latin-1")
+    values = parse_toml(name, text, _EXAMPLES)
     try:
-        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
         if "energy" in values:
             values["energy"] = _energy_model(values["energy"])
         return _build(Warehouse, values, "")
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f'{name}: not valid TOML: {error}. Lines read like tiers = 30 or model = "paper"'
-        ) from None
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
 

@@ -45,6 +45,7 @@ def test_every_form_gives_what_the_file_gives(write, form):
     stock = form(STOCK)
     expected = read_log(write(LOG), write(STOCK, "stock.csv"))
     assert digest_demand(read_log(form(LOG), stock)) == digest_demand(expected)
+    np.testing.assert_array_equal(read_log(form(LOG)).height, [1.4, np.nan, np.nan])
     assert read_requests(form(REQUESTS)) == read_requests(write(REQUESTS))
     report = inspect_file(form(LOG), stock)
     assert (report.faults, report.files[0].facts["pallets_in"]) == ([], 2)

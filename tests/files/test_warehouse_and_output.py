@@ -34,6 +34,7 @@ def test_a_warehouse_file_as_windows_saves_it(write, encoding):
     [
         ("colums = 3", "unknown key 'colums'; did you mean 'columns'"),
         ("tiers = 0", "tiers must be a whole number"),
+        ("input_station = (0, 2)", r"in 'input_station = \(0, 2\)'.*input_station = \[0, 2\]"),
         ("tiers = true", "tiers must be a whole number"),
         ('speed_up_mps = "fast"', "speed_up_mps must be a number"),
         ("speed_up_mps = inf", "speed_up_mps must be a number"),

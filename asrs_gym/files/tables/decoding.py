@@ -2,7 +2,9 @@
 
 import codecs
 import re
+import tomllib
 from pathlib import Path
+from typing import Any
 
 from asrs_gym.errors import InputError, warn
 
@@ -51,6 +53,20 @@ def decode(path: str | Path, data: bytes, encoding: str) -> str:
     if _BINARY.search(text):
         raise InputError(f"{path}: this is not a text file; save it as CSV or xlsx")
     return text
+
+
+def parse_toml(source: str, text: str, advice: str) -> dict[str, Any]:
+    """The values of a TOML text, as any editor saves it. An error quotes its line."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = " in " + repr(text.split("\n")[int(at[1]) - 1].strip()[:80]) if at else ""
+        raise InputError(
+            f"{source}: not valid TOML: {error}{line}. Each key stands once, in a line like "
+            + advice
+        ) from None
 
 
 def guess_code_page(

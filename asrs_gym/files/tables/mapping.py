@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -12,7 +11,7 @@ from asrs_gym.errors import InputError
 from asrs_gym.files.spelling import fold, matches
 from asrs_gym.files.tables.bin_codes import PARTS, bin_pattern
 from asrs_gym.files.tables.columns import KINDS
-from asrs_gym.files.tables.decoding import decode, guess_code_page, unicode_encoding
+from asrs_gym.files.tables.decoding import decode, guess_code_page, parse_toml, unicode_encoding
 from asrs_gym.files.tables.options import MappingLike, TableOptions
 from asrs_gym.files.tables.source import Source, file_source, is_file
 from asrs_gym.files.units import KILOGRAMS, METRES, TIME_UNITS
@@ -126,14 +125,7 @@ def _load(file: Source) -> dict[str, Any]:
         text = decode(path, data, unicode_encoding(data) or guess_code_page(path, data, advice))
     except InputError:
         raise InputError(f"{path}: cannot read this as the text of a mapping; {advice}") from None
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Each key stands once, in a line like "
-            'columns.time = "Posting date", with straight quotes'
-        ) from None
+    return parse_toml(path, text, 'columns.time = "Posting date", with straight quotes')
 
 
 _Check = Callable[[str, Any], Any]  # takes a key and its value, and returns the value to use

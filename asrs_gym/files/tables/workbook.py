@@ -12,6 +12,7 @@ from asrs_gym.errors import InputError, warn
 from asrs_gym.files.spelling import listed
 from asrs_gym.files.tables.columns import Kind
 from asrs_gym.files.tables.grid import Grid, Row, cell_text
+from asrs_gym.files.tables.grid import NumberCell as NumberCell  # its path in the releases
 from asrs_gym.files.tables.header import HEADER_ROWS, candidates, header_score
 from asrs_gym.files.tables.mapping import WRITE, Mapping
 from asrs_gym.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
