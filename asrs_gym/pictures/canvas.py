@@ -40,15 +40,26 @@ def label(text: str, longest: int = 40) -> str:
     return short.replace("$", r"\$")
 
 
+def station_names(warehouse: Warehouse) -> dict[tuple[int, int], str]:
+    """What a legend calls the station at each place, with the input first."""
+    if warehouse.input_station == warehouse.output_station:
+        return {warehouse.input_station: "I/O station"}
+    return {warehouse.input_station: "input station", warehouse.output_station: "output station"}
+
+
 def rack_axes(axes: Axes, warehouse: Warehouse) -> None:
-    """Show the rack's face, with the I/O station at its corner."""
+    """Show the rack's face, with its stations."""
     from matplotlib.patches import Rectangle
     from matplotlib.ticker import MaxNLocator
 
     columns, tiers = warehouse.columns, warehouse.tiers
     axes.add_patch(Rectangle((0.5, 0.5), columns, tiers, color="#F5F5F5", zorder=0))
-    axes.plot(0, 0, "s", color=PATH, markersize=9, clip_on=False, zorder=5, label="I/O station")
-    axes.set(xlim=(-0.02 * columns, 1.02 * columns + 0.5), ylim=(-0.02 * tiers, 1.02 * tiers + 0.5))
+    stations = station_names(warehouse)
+    for (place, name), face in zip(stations.items(), (PATH, "white"), strict=False):
+        style: dict[str, Any] = {"markerfacecolor": face, "markersize": 9, "clip_on": False}
+        axes.plot(*place, "s", color=PATH, zorder=5, label=name, **style)
+    right = 1.02 * columns + (1 if max(stations)[0] > columns else 0.5)
+    axes.set(xlim=(-0.02 * columns, right), ylim=(-0.02 * tiers, 1.02 * tiers + 0.5))
     axes.set(xlabel="column", ylabel="tier")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))

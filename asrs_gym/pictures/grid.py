@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 from asrs_gym.model.warehouse import Warehouse
+from asrs_gym.pictures.canvas import station_names
 
 _MOST_COLUMNS, _MOST_TIERS = 50, 40  # a larger rack has several lanes in one character
 
@@ -14,8 +15,13 @@ class TextGrid:
         self._across = math.ceil(warehouse.columns / _MOST_COLUMNS)
         self._up = math.ceil(warehouse.tiers / _MOST_TIERS)
         width, height = self._cell(warehouse.columns, warehouse.tiers)
+        stations = dict(zip("@&", station_names(warehouse).items(), strict=False))
+        self._stations = {sign: self._cell(*place) for sign, (place, _) in stations.items()}
+        self.legend = ", ".join(f"{sign} {name}" for sign, (_, name) in stations.items())
+        right = max(width, *(x for x, _ in self._stations.values()))
         self._rows = [
-            ["." if x and y else " " for x in range(width + 1)] for y in range(height + 1)
+            ["." if 0 < x <= width and y else " " for x in range(right + 1)]
+            for y in range(height + 1)
         ]
 
     def put(self, column: int, tier: int, character: str) -> None:
@@ -35,7 +41,8 @@ class TextGrid:
                 self._rows[y][x] = "*"
 
     def __str__(self) -> str:
-        self._rows[0][0] = "@"
+        for sign, (x, y) in self._stations.items():
+            self._rows[y][x] = sign
         lines = [f"{y * self._up:>4} {' '.join(row)}".rstrip() for y, row in enumerate(self._rows)]
         ruler = "".join(f"{x * self._across:<10}" for x in range(0, len(self._rows[0]), 5))
         return "\n".join([*reversed(lines), f"     {ruler}".rstrip()])

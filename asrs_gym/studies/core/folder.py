@@ -13,7 +13,8 @@ from asrs_gym.files.output.writing import write_csv, write_json
 from asrs_gym.studies.core.protocols import R
 from asrs_gym.versions import library_versions
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # unless the settings name a later one
+TOURS_FORMAT_VERSION = 2  # a batch study whose runs hold tours and a bound
 MARKER = "study.json"
 BATCH = "batch"  # the kind of a study that names none
 LIVE = "live"
@@ -47,7 +48,7 @@ def read_record(folder: Path, kind: str | None = None) -> dict[str, Any]:
     """The content of study.json. With a `kind`, a study of another is refused."""
     try:
         record: dict[str, Any] = json.loads((folder / MARKER).read_text(encoding="utf-8"))
-        newer = record["format_version"] > FORMAT_VERSION
+        newer = record["format_version"] > TOURS_FORMAT_VERSION
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder}: has no readable {MARKER}: {error}") from None
     if newer:
