@@ -1,5 +1,6 @@
 """The public names. Each loads when it is first used."""
 
+from .batch.bound import batch_bound as batch_bound
 from .batch.budget import Budget as Budget
 from .batch.budget import Stop as Stop
 from .batch.generate import random_instance as random_instance
