@@ -19,7 +19,7 @@ def check_whole(name: str, value: object, low: int = 1, high: float = math.inf) 
         InputError: The value is anything else, such as 2.0 or True.
     """
     # The exact type goes first, since abstract base classes are slow to ask.
-    whole = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
+    whole = type(value) is int or (isinstance(value, Integral) and not _only_looks_like_one(value))
     if not (whole and low <= value <= high):  # type: ignore[operator]
         raise InputError(f"{name} must be a whole number {_span(low, high)}, not {value!r}")
 
@@ -58,8 +58,17 @@ def check_positive(name: str, value: object, high: float = math.inf) -> None:
 
 def _finite(value: object) -> float:
     """The value as a float, or NaN, which fails every comparison."""
-    real = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
-    return float(value) if real and abs(value) < 1e300 else math.nan  # type: ignore[arg-type]
+    real = type(value) is float or (isinstance(value, Real) and not _only_looks_like_one(value))
+    try:
+        number = float(value) if real else math.nan  # type: ignore[arg-type]
+    except OverflowError:
+        return math.nan
+    return number if abs(number) < 1e300 else math.nan
+
+
+def _only_looks_like_one(number: object) -> bool:
+    """NumPy counts a duration among the integers, in whatever unit it has."""
+    return isinstance(number, bool) or type(number).__name__ == "timedelta64"
 
 
 def _span(low: float, high: float) -> str:

@@ -16,6 +16,7 @@ from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_MASS_KG, MAX_RACKS, MAX_RELEASE_SECONDS, MAX_REQUESTS_PER_SIDE
 from asrs_gym.model.geometry import RACKS_PER_AISLE
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
+from asrs_gym.values import as_code, as_number, as_whole
 
 SIDES = ("storage", "retrieval")
 _DERIVED = ("members", "n", "arrays", "_arrays")  # what an instance keeps once it has computed it
@@ -255,11 +256,27 @@ def _without_derived(state: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in state.items() if name not in _DERIVED}
 
 
+def _plain(request: Request) -> Request:
+    """The request without what a row of a DataFrame brings: 3.0 for 3, NaN for None, a duration."""
+    place = {name: getattr(request, name) for name in ("rack", "column", "tier", "depth")}
+    usual = type(request.id) is str and type(request.release) is float and request.mass is None
+    if usual and all(type(part) is int for part in place.values()):
+        return request
+    return replace(
+        request,
+        **{name: as_whole(part, part) for name, part in place.items()},
+        id=as_code("a request's id", request.id),
+        release=as_number(request.release),
+        mass=as_number(request.mass),
+    )
+
+
 def _checked(side: str, requests: Sequence[Request], warehouse: Warehouse) -> tuple[Request, ...]:
     by_id: dict[str, Request] = {}
     for number, request in enumerate(requests, start=1):
-        if not isinstance(request, Request) or not isinstance(request.id, str):
-            raise InputError(f"{side} {number} must be a Request whose id is text, not {request!r}")
+        if not isinstance(request, Request):
+            raise InputError(f"{side} {number} must be a Request, not {request!r}")
+        request = _plain(request)
         if not request.id:
             request = replace(request, id=str(number))
         try:

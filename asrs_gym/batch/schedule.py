@@ -31,6 +31,7 @@ from asrs_gym.batch.tours.check import (
 )
 from asrs_gym.batch.tours.trips import Trip, run_tours
 from asrs_gym.errors import ScheduleError
+from asrs_gym.values import in_order, is_frame
 
 Pairs = Iterable[Sequence[int]] | Ints
 
@@ -201,10 +202,16 @@ def relative_gap(cost: float, reference: float) -> float:
 
 def check_plan(instance: Instance, plan: Any) -> Ints | tuple[Tour, ...]:
     """Check what a solver returned, as tours if it holds stops and otherwise as pairs."""
+    plan = _as_rows(plan)
     if (isinstance(plan, np.ndarray) and plan.dtype != object) or not is_collection(plan):
         return check_pairs(instance, plan)
     rows = [list(row) if is_collection(row) else row for row in plan]
     return check_tours(instance, rows) if holds_stops(rows) else check_pairs(instance, rows)
+
+
+def _as_rows(plan: Any) -> Any:
+    """A DataFrame would give its columns when iterated, and a masked array what it hides."""
+    return in_order(plan, SIDES) if is_frame(plan) else plan.tolist() if np.ma.isMA(plan) else plan
 
 
 def check_pairs(instance: Instance, pairs: Pairs) -> Ints:
@@ -213,6 +220,7 @@ def check_pairs(instance: Instance, pairs: Pairs) -> Ints:
     form = f"a schedule must be {n} pairs of whole numbers (storage, retrieval)"
     if instance.warehouse.shuttles > 1:
         form += f", or tours that are each {TOUR_FORM}"
+    pairs = _as_rows(pairs)
     try:
         array = np.asarray(pairs if isinstance(pairs, np.ndarray) else list(pairs))
     except (TypeError, ValueError) as error:

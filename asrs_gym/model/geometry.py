@@ -8,6 +8,7 @@ from asrs_gym.checks import check_number, check_positive, check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_DEPTHS, MAX_HEIGHT_M, MAX_RACK_LANES, MAX_RACKS, MAX_SHUTTLES
 from asrs_gym.parameters import off_by_default
+from asrs_gym.values import in_order
 
 RACKS_PER_AISLE = 2
 CORNER = (0, 0)  # the column and the tier of the paper's I/O station
@@ -93,7 +94,8 @@ class Geometry:
         given = () if self.locked_lanes is None else self.locked_lanes
         lanes = set()
         for lane in _items("locked_lanes", given, "a list of [rack, column, tier]"):
-            rack, column, tier = _items("each of locked_lanes", lane, "[rack, column, tier]", 3)
+            form = "[rack, column, tier], as in locked_lanes = [[1, 5, 3]]"
+            rack, column, tier = _items("each of locked_lanes", lane, form, 3)
             where = f"of the locked lane [{rack}, {column}, {tier}]"
             check_whole(f"the rack {where}", rack, 1, racks)
             check_whole(f"the column {where}", column, 1, self.columns)
@@ -120,8 +122,10 @@ def beyond_the_paper(geometry: Geometry) -> dict[str, str]:
 
 
 def _items(name: str, value: Any, form: str, length: int | None = None) -> list[Any]:
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
-        items = list(value)
+    is_set = isinstance(value, set | frozenset)  # which has no order, and so suits only the lanes
+    listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    if listed and not (is_set and length):
+        items = list(value) if is_set else in_order(value, ("rack", "column", "tier"))
         if length in (None, len(items)):
             return items
         raise InputError(f"{name} must be {form}, but has {len(items)} values")

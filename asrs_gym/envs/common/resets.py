@@ -8,6 +8,7 @@ import numpy as np
 from asrs_gym.arrays import Bools, Ints
 from asrs_gym.checks import check_whole
 from asrs_gym.errors import InputError
+from asrs_gym.values import plain_value
 
 Seeds = int | Sequence[int | None] | None
 Options = Mapping[str, Any]
@@ -17,9 +18,10 @@ def episode_seeds(seed: Seeds, count: int) -> Sequence[int | None]:
     """A seed or None for each episode."""
     if seed is None:
         return [None] * count
-    if not isinstance(seed, Sequence | np.ndarray):
+    if not np.iterable(seed):
         check_whole("seed", seed, 0)
         return range(int(seed), int(seed) + count)
+    seed = [plain_value(value) for value in seed]  # by position, be it a Series or a generator
     if len(seed) != count:
         raise InputError(f"{len(seed)} seeds were given for {count} episodes")
     for own in seed:
