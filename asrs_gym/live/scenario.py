@@ -67,6 +67,8 @@ class Scenario:
                 f"{log.source}: ends on day {log.time[-1] / 86_400:.1f}, "
                 f"before day {self.from_day:g}"
             )
+        else:
+            log.check_read(self.warehouse, self.rules.rotation)
 
     @property
     def lanes(self) -> Lanes:

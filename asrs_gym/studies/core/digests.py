@@ -34,15 +34,20 @@ def digest_instances(instances: Sequence[Instance]) -> str:
     return digest(*parts)
 
 
-def digest_demand(demand: Demand) -> str:
+def digest_demand(
+    demand: Demand, warehouse: Warehouse | None = None, rotation: str | None = None
+) -> str:
     """Tell one demand from another, for the settings of a study or a training run.
 
     Args:
         demand: A log, or drawn demand.
+        warehouse: The racks of the run. Heights count only if it has `tier_clearance_m`.
+        rotation: That of the run. Batches and expiry dates count only under "batch".
 
     Returns:
         A digest of the requests and the stock, wherever their files lie.
     """
+    demand = demand.as_used(warehouse, rotation)
     names = [own.name for own in fields(demand) if own.name not in _ONLY_FOR_MESSAGES]
     values = {name: getattr(demand, name) for name in names}
     return digest(describe({name: own for name, own in values.items() if own is not None}))
@@ -52,5 +57,7 @@ def digest_scenario(scenario: Scenario) -> str:
     """A digest of all that fixes a live run but its seed and its policy."""
     values = parameters_of(scenario)
     if isinstance(scenario.demand, Demand):
-        values["demand"] = digest_demand(scenario.demand)
+        values["demand"] = digest_demand(
+            scenario.demand, scenario.warehouse, scenario.rules.rotation
+        )
     return digest(describe(values))
