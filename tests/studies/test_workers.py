@@ -129,6 +129,13 @@ def test_no_run_depends_on_the_runs_before_it(module, name, jobs):
     assert shifts(module("mine", REMEMBERING[name]).solve, jobs=jobs) == [1] * 4
 
 
+def test_a_copy_shares_an_open_file(module):
+    source = "import tempfile\ncalls, log = [], tempfile.NamedTemporaryFile()\n"
+    mine = module("mine", source + "def solve(instance, rng):\n log.flush()" + COUNT)
+    with mine.log:
+        assert shifts(mine.solve) == [1] * 4
+
+
 def test_a_solver_that_only_takes_notes_keeps_them_all(module, caplog):
     mine = module("mine", "seen = []" + SOLVE.format("seen.append(instance.name) or 1"))
     assert shifts(mine.solve) == [1] * 4

@@ -74,7 +74,8 @@ def _has_changed(task: Task[R], snapshot: Snapshot) -> bool:
 
 def _from_snapshot(task: Task[R], snapshot: Snapshot) -> R:
     with snapshot.restored() as method:
-        return run_task(task.with_method(method))[1]
+        fresh: Task[R] = task.with_method(method)
+        return run_task(fresh)[1]
 
 
 def _other_result(task: Task[R], run: R, snapshot: Snapshot) -> R | None:
@@ -95,4 +96,4 @@ def _other_result(task: Task[R], run: R, snapshot: Snapshot) -> R | None:
 
 
 def _without_runtime(run: Any) -> dict[str, Any]:
-    return vars(run) | {"runtime": None}
+    return {**vars(run), "runtime": None}

@@ -7,6 +7,7 @@ import io
 import logging
 import pickle
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -15,10 +16,11 @@ from typing import Any, BinaryIO, NamedTuple
 
 from asrs_gym.fingerprint import instructions, modules_used
 from asrs_gym.studies.core.generators import global_generators
-from asrs_gym.versions import is_installed, is_users
+from asrs_gym.versions import is_installed, is_ours, is_users
 
 _CODE = (type, FunctionType, ModuleType, property, cached_property, staticmethod, classmethod)
-_HANDLES = (logging.Logger, logging.Handler, io.IOBase)
+_RESOURCES = (io.IOBase, type(threading.Lock()))
+_HANDLES = (logging.Logger, logging.Handler, *_RESOURCES)
 _GLOBAL_STEPS = ("LOAD_GLOBAL", "LOAD_NAME", "STORE_GLOBAL", "DELETE_GLOBAL")
 _ANY_GLOBAL = {"globals", "eval", "exec"}
 
@@ -115,6 +117,7 @@ class Reach(pickle.Pickler):
             or kind is object
             or hasattr(kind, "__del__")  # a copy would close what the original still needs
             or inspect.isdatadescriptor(value)
+            or _guards_a_handle(value)
             or (wrapped_by(value) is not None and not is_users(kind.__module__))
             or any(value is generator for generator in self._generators)
         )
@@ -127,7 +130,7 @@ class Reach(pickle.Pickler):
             return [], [item.func]
         if isinstance(item, staticmethod | classmethod):
             return [], [item.__func__]
-        if not isinstance(item, _CODE):
+        if not isinstance(item, type | FunctionType | ModuleType):
             return [], [type(item), wrapped_by(item)]
         module = _module_of(item)
         if not is_users(module):
@@ -188,6 +191,14 @@ class Snapshot:
 def wrapped_by(value: Any) -> Any:
     """The function inside a decorator's result, such as a kernel or a cache, or else None."""
     return inspect.getattr_static(value, "__wrapped__", None) if callable(value) else None
+
+
+def _guards_a_handle(value: Any) -> bool:
+    """Whether it is a library's object around a file or a lock, such as a pool of threads."""
+    module = type(value).__module__
+    parts = getattr(value, "__dict__", {}).values() if type(value).__dictoffset__ else ()
+    holds_one = any(issubclass(type(part), _RESOURCES) for part in parts)
+    return holds_one and not is_users(module) and not is_ours(module)
 
 
 def _module_of(code: Any) -> str:
