@@ -16,7 +16,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 from asrs_gym.arrays import Ints
@@ -137,7 +136,7 @@ def _add(counters: Ints, index: int, amount: int) -> int:
 def _atomic_add(typing: Any, counters: Any, index: Any, amount: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(counters)(context, builder, values[0])
-        address = cgutils.get_item_pointer(context, builder, counters, array, [values[1]])
+        address = builder.gep(array.data, [values[1]])  # the counters are contiguous
         return builder.atomic_rmw("add", address, values[2], "seq_cst")
 
     return types.int64(counters, types.intp, types.int64), generate

@@ -10,7 +10,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba import types
-from numba.core.typing.templates import builtin_registry
 from numba.extending import is_jitted
 
 from asrs_gym.versions import is_standard
@@ -39,13 +38,7 @@ class _Walk:
     def __init__(self) -> None:
         self.functions: list[FunctionType] = []
         self._within: list[int] = []
-        # The code of an `overload` is known only to numba's registry.
-        self._overloads: dict[int | str, list[Any]] = {}
-        for template in (*builtin_registry.functions, *builtin_registry.attributes):
-            code = getattr(template, "_overload_func", None)
-            if code is not None and not _is_library(code):
-                key = getattr(template, "_attr", None) or id(template.key)
-                self._overloads.setdefault(key, []).append(code)
+        self._overloads = _extensions()
 
     def tell_function(self, function: FunctionType) -> str:
         names = sorted(set(_names(function.__code__)))
@@ -94,7 +87,7 @@ class _Walk:
         if isinstance(value, types.Type):
             return [str(value), value.key]
         if is_jitted(value):
-            return [value.py_func, value.targetoptions, value.locals]
+            return [value.py_func, value.targetoptions, value.locals, *_declared_types(value)]
         if isinstance(value, enum.Enum):
             return [type(value), value.name]
         if isinstance(value, type):
@@ -103,10 +96,56 @@ class _Walk:
             if not _is_library(value) and value not in self.functions:
                 self.functions.append(value)
             return [value.__module__, value.__name__, value.__code__.co_code]
-        if hasattr(value, "__wrapped__"):  # an intrinsic, or a vectorized function
+        if _is_library(type(value)) and (parts := _ufunc_or_cfunc(value)):
+            return parts
+        if hasattr(value, "__wrapped__"):  # an intrinsic, or a user's decorator
             return [value.__wrapped__]
         # An address in this text makes every run a miss, which is the safe side.
         return [repr(value), None if _is_library(type(value)) else getattr(value, "__dict__", None)]
+
+
+def _extensions() -> dict[int | str, list[Any]]:
+    """What users have taught numba, by the id of a function or the name of an attribute.
+
+    Only numba's registries know that code. They are private, so a change in them is an error here.
+    """
+    from numba.core.imputils import builtin_registry as lowering
+    from numba.core.typing.templates import builtin_registry as typing
+
+    found: dict[int | str, list[Any]] = {}
+    overloads = [t for t in (*typing.functions, *typing.attributes) if hasattr(t, "_overload_func")]
+    if not any(hasattr(template, "_attr") for template in overloads):  # numba itself has many
+        raise AttributeError("numba's overloads are not where they used to be")
+    for template in overloads:
+        if not _is_library(code := template._overload_func):
+            options = getattr(template, "_jit_options", None)
+            key = getattr(template, "_attr", None) or id(template.key)
+            found.setdefault(key, []).extend([code, options] if options else [code])
+    for code, target, _ in (*lowering.functions, *lowering.getattrs):
+        if isinstance(code, FunctionType) and not _is_library(code):
+            found.setdefault(target if isinstance(target, str) else id(target), []).append(code)
+    return found
+
+
+def _declared_types(dispatcher: Any) -> list[Any]:
+    """The signatures that a function was given, to which its arguments and result are cast."""
+    return [] if dispatcher._can_compile else [str(dispatcher.nopython_signatures)]
+
+
+def _ufunc_or_cfunc(value: Any) -> list[Any]:
+    """The function, types and options of what `vectorize`, `guvectorize` or `cfunc` returned."""
+    kind = type(value).__name__
+    if kind == "CFunc":
+        compiler = value._compiler
+        return [value.__wrapped__, str(value._sig), compiler.targetoptions, compiler.locals]
+    if kind not in ("DUFunc", "GUFunc"):
+        return []
+    dispatcher = value._dispatcher
+    builder = getattr(value, "gufunc_builder", dispatcher)
+    # A kernel takes a loop that exists before it adds one, so those that exist are part of it.
+    loops = [str(compiled.signature) for compiled in dispatcher.overloads.values()]
+    layout = getattr(builder, "signature", None)
+    return [dispatcher.py_func, loops, layout, builder.targetoptions, value.identity]
 
 
 def _class_parts(kind: type) -> list[Any]:

@@ -1,16 +1,16 @@
 """A cached kernel is used while it is right, and compiled again when it is not."""
 
-import importlib
 import logging
-import sys
 import zlib
 
 import numba
 import numpy as np
 import pytest
+from numba.core import caching
+from numba.core.typing import templates
 
 from asrs_gym.cli.terminal import status_notes
-from asrs_gym.jit import kernel
+from asrs_gym.jit import cache, kernel
 
 HELPERS = """
 import enum
@@ -88,28 +88,6 @@ def run(box):
 def call():
     return run(Old(1))
 """
-
-
-@pytest.fixture
-def fresh(tmp_path, monkeypatch):
-    """Write modules and import them anew, as the next process would."""
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-
-    def forget():
-        for name in ("kernel_caller", "kernel_helpers"):
-            sys.modules.pop(name, None)
-
-    def load(caller, helpers=""):
-        forget()
-        (tmp_path / "kernel_caller.py").write_text(caller)
-        (tmp_path / "kernel_helpers.py").write_text(helpers)
-        importlib.invalidate_caches()
-        return importlib.import_module("kernel_caller")
-
-    yield load
-    forget()
 
 
 def outcome(module):
@@ -226,3 +204,31 @@ def test_compiling_is_noted_once_and_only_when_it_happens(fresh, capsys):
         out, err = capsys.readouterr()
         assert (out, err.count("Compiling")) == ("", expected)
     assert not logging.getLogger("asrs_gym").handlers
+
+
+def with_another_argument(patch):
+    load = cache.KernelCache.load_overload
+    patch.setattr(cache.KernelCache, "load_overload", lambda *given: load(*given, flags=None))
+
+
+def without_known_overloads(patch):
+    patch.setattr(templates, "builtin_registry", templates.Registry())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda patch: patch.delattr(caching, "CompileResultCacheImpl"),
+        lambda patch: patch.setattr(caching.CompileResultCacheImpl, "reduce", lambda: None),
+        with_another_argument,
+        without_known_overloads,
+    ],
+)
+def test_kernels_compile_plainly_if_numba_changes_its_private_names(
+    fresh, monkeypatch, caplog, change
+):
+    numba.njit(lambda: 0)()  # numba has loaded all of its own modules after this
+    change(monkeypatch)
+    cache._say_once.cache_clear()
+    assert [outcome(fresh(SMALL)) for _ in range(2)] == [(2, "compiled")] * 2
+    assert caplog.text.count("compiles in each process") == 1
