@@ -47,6 +47,18 @@ def test_wilcoxon_against_every_choice_of_signs(seed):
     assert paired_test([*differences, *[0] * 60]).wilcoxon == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("count", [51, 200])
+@pytest.mark.parametrize("shift", [-0.25, 0.25])
+def test_wilcoxon_above_fifty_pairs_by_the_normal_approximation(count, shift):
+    differences = np.random.default_rng(count).integers(-6, 7, count) + 2 * shift
+    sizes = abs(differences)
+    ranks = np.array([(sizes < size).sum() + ((sizes == size).sum() + 1) / 2 for size in sizes])
+    # With random signs, the sum of the ranks has a mean of 0, and each adds its square as variance.
+    z = np.sign(differences) @ ranks / math.sqrt(ranks @ ranks)
+    expected = math.erfc(abs(z) / math.sqrt(2))
+    assert paired_test([*differences, 0, 0]).wilcoxon == pytest.approx(expected)
+
+
 def test_copies_of_one_instance_get_no_interval_and_no_test(paper):
     copies = [replace(paper, name=f"copy/{k}") for k in range(8)]
     study = asrs_gym.compare(copies, ["fcfs", "exact"])
