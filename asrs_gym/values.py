@@ -48,7 +48,7 @@ def columns_of(frame: Any) -> list[tuple[Any, Any]]:
 def in_order(values: Any, parts: Sequence[str] = ()) -> list[Any]:
     """The plain values of a column by position, never by label, or the rows of a frame.
 
-    A frame whose columns are the `parts` gives them in that order.
+    Columns or labels that are just the `parts` are put in that order.
 
     Raises:
         TypeError: If the values have no order.
@@ -60,6 +60,8 @@ def in_order(values: Any, parts: Sequence[str] = ()) -> list[Any]:
         return list(zip(*(in_order(column) for _, column in columns), strict=True))
     if isinstance(values, Mapping | set | frozenset) or not isinstance(values, Iterable):
         raise TypeError(f"a {type(values).__name__} is no list of values")
+    if parts and hasattr(values, "loc") and sorted(map(str, values.keys())) == sorted(parts):  # type: ignore[attr-defined]
+        return [plain_value(values.loc[part]) for part in parts]
     if str(getattr(values, "dtype", "")).lower() in ("float32", "float16"):
         values = np.ma.filled(values if np.ma.isMA(values) else np.asarray(values), np.nan)
     elif hasattr(values, "to_pylist"):
@@ -75,6 +77,8 @@ def as_code(name: str, value: Any) -> str:
     """
     if type(value) is str:
         return value
+    if isinstance(value, tuple) and len(value) == 1:  # a key of a group by one column
+        (value,) = value
     value = plain_value(value)
     if isinstance(value, float) and abs(value) >= EXACT_FLOATS:
         raise InputError(

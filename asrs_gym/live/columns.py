@@ -17,7 +17,7 @@ from asrs_gym.limits import (
     MAX_MASS_KG,
     MAX_RELEASE_SECONDS,
 )
-from asrs_gym.live.pallets import HEIGHT_DIGITS, POSITION_PARTS
+from asrs_gym.live.pallets import HEIGHT_DIGITS, POSITION_PARTS, parts_of_position
 from asrs_gym.model.geometry import RACKS_PER_AISLE
 from asrs_gym.values import as_code, as_number, in_order
 
@@ -69,7 +69,7 @@ class Rows:
     def floats(self, name: str, column: Any) -> Floats:
         """A column of numbers, with NaN where one is missing."""
         values = self.listed(name, column)
-        if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind != "b":
+        if isinstance(values, np.ndarray) and values.dtype.kind != "b":
             return values.astype(float, copy=False)
         return np.array(self.converted(values, lambda value: self._number(name, value)), float)
 
@@ -95,12 +95,14 @@ class Rows:
 
 def by_position(source: str, name: str, column: Any) -> Any:
     """A column as an array of numbers or bools if it is one, and else as a list of plain values."""
+    if len(shape := getattr(column, "shape", ())) > 1 and name != "position":
+        raise InputError(f"{source}: {name} must be one column, not a table of the shape {shape}")
     dtype = getattr(column, "dtype", None)
     plain = isinstance(dtype, np.dtype) and dtype.kind in "biuf" and not np.ma.isMA(column)
     if plain and np.ndim(column):
         return np.asarray(column)
     try:
-        return in_order(column, POSITION_PARTS)
+        return in_order(column, POSITION_PARTS * (name == "position"))
     except TypeError:
         raise InputError(
             f"{source}: {name} needs one value for each request, in a list, an array or a Series, "
@@ -132,7 +134,7 @@ def checked_requests(
     if row_numbers is not None:
         rows = Rows(source, rows.wholes("rows", row_numbers), epoch)
     times, kinds = rows.floats("time", time), rows.listed("is_storage", is_storage)
-    if not (isinstance(kinds, np.ndarray) and kinds.dtype == bool and kinds.ndim == 1):
+    if not (isinstance(kinds, np.ndarray) and kinds.dtype == bool):
         flags = in_order(kinds)
         rows.refuse(
             np.array([flag not in (True, False) for flag in flags]),
@@ -170,7 +172,7 @@ def checked_details(rows: Rows, times: Floats, **given: Any) -> dict[str, Any]:
 def numbered(rows: Rows, column: Any, order: Ints, numbers: dict[str, int]) -> Ints:
     """Each request's SKU as a number. New SKUs are added to `numbers` as `order` meets them."""
     found, sku = np.empty(len(order), np.int64), rows.listed("sku", column)
-    if not (isinstance(sku, np.ndarray) and sku.dtype.kind in "iu" and sku.ndim == 1):
+    if not (isinstance(sku, np.ndarray) and sku.dtype.kind in "iu"):
         values = in_order(sku) if isinstance(sku, np.ndarray) else sku
         rows.refuse(np.array([value is None for value in values]), lambda k: "the SKU is missing")
         names = _codes(rows, "sku", values)
@@ -229,7 +231,7 @@ def _places(rows: Rows, aisle: Any, position: Any) -> dict[str, Any]:
         aisles = rows.wholes("aisle", aisle)
         rows.refuse(aisles < 0, lambda k: "aisles count from 1")
     if position is not None and (bins := _bins(rows, position)).any():
-        rows.refuse((bins < 0).any(1), lambda k: "a position's parts count from 1")
+        rows.refuse(bins.min(axis=1) < 0, lambda k: "a position's parts count from 1")
         details["position"] = bins
         of_rack = (bins[:, 0] + RACKS_PER_AISLE - 1) // RACKS_PER_AISLE
         wrong = (of_rack > 0) & (aisles > 0) & (of_rack != aisles)
@@ -239,17 +241,11 @@ def _places(rows: Rows, aisle: Any, position: Any) -> dict[str, Any]:
 
 
 def _bins(rows: Rows, position: Any) -> Ints:
-    def parts_of(place: Any) -> list[Any]:
-        parts = [0] * len(POSITION_PARTS) if place is None else place
-        if isinstance(parts, str) or np.shape(parts) != (len(POSITION_PARTS),):
-            raise InputError(f"a position is (rack, column, tier, depth), not {place!r}")
-        return in_order(parts)
-
     places = rows.listed("position", position)
     if getattr(places, "shape", ())[1:] == (len(POSITION_PARTS),):
         columns = places.T
     else:
-        columns = zip(*rows.converted(places, parts_of), strict=True)
+        columns = zip(*rows.converted(places, parts_of_position), strict=True)
     return np.column_stack(list(map(rows.wholes, POSITION_PARTS, columns)))
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
@@ -19,7 +20,7 @@ from asrs_gym.limits import (
 )
 from asrs_gym.model.geometry import RACKS_PER_AISLE
 from asrs_gym.parameters import off_by_default
-from asrs_gym.values import as_code, as_number, as_whole, is_frame, is_missing
+from asrs_gym.values import as_code, as_number, as_whole, in_order, is_frame, is_missing
 
 POSITION_PARTS = ("rack", "column", "tier", "depth")
 HEIGHT_DIGITS = 6  # so that 140 cm, or 1.4 as a float32, fits a clearance of 1.4 m
@@ -97,14 +98,20 @@ class Pallet:
         put("aisle", aisle)
 
 
-def _checked_position(position: Any) -> tuple[int, ...] | None:
+def parts_of_position(position: Any) -> list[Any]:
+    """The rack, column, tier and depth, with None for each that is missing."""
     if is_missing(position):
+        return [None] * len(POSITION_PARTS)
+    with suppress(TypeError):
+        if len(parts := in_order(position, POSITION_PARTS)) == len(POSITION_PARTS):
+            return parts
+    raise InputError(f"a position is (rack, column, tier, depth), not {position!r}")
+
+
+def _checked_position(position: Any) -> tuple[int, ...] | None:
+    if position is None or all(map(is_missing, given := parts_of_position(position))):
         return None
-    if not hasattr(position, "__len__") or len(position) != len(POSITION_PARTS):
-        raise InputError(f"a position is (rack, column, tier, depth), not {position!r}")
-    if all(map(is_missing, position)):
-        return None
-    parts = [as_whole(part, 0) for part in position]
+    parts = [as_whole(part, 0) for part in given]
     for name, value in zip(POSITION_PARTS, parts, strict=True):
         check_whole(f"a pallet's {name}", value, 0 if name == "depth" else 1, MAX_RACKS)
     return tuple(map(int, parts))
@@ -130,7 +137,7 @@ def checked_stock(stock: Any, source: str) -> tuple[dict[str, int], tuple[Pallet
 
 
 def _counted(stock: Any, source: str) -> tuple[dict[str, int], tuple[Pallet, ...] | None]:
-    if is_frame(stock):
+    if is_frame(stock) or getattr(getattr(stock, "index", None), "nlevels", 1) > 1:
         raise InputError(
             f"{source}: must be a count for each SKU, or a list of Pallet; read_log() reads a table"
         )

@@ -54,6 +54,8 @@ def test_series_in_different_orders_get_a_warning():
         ({"sku": ["A", nan]}, "row 2: the SKU is missing"),
         ({"sku": np.ma.array([1, 2], mask=[0, 1])}, "row 2: the SKU is missing"),
         ({"sku": {"A", "B"}}, "sku needs one value for each request, in a list"),
+        ({"sku": np.array([[1], [2]])}, "sku must be one column"),
+        ({"stock": FRAME.value_counts(["sku", "time"])}, "a count for each SKU"),
         ({"sku": ["A"]}, "sku needs one value for each request, but has 1 for 2"),
         ({"time": np.ma.array([1, 2], mask=[1, 0])}, "row 1: time must be from 0"),
         ({"time": ["0", "1"]}, "row 1: time must be a number of seconds, not '0'"),
@@ -89,12 +91,14 @@ def test_positions_from_a_frame_go_by_their_names():
     bins = pd.DataFrame({"tier": [3, nan], "depth": [2, nan], "rack": [1, nan], "column": [9, nan]})
     demand = make_demand([0, 1], [True, True], ["A", "B"], position=bins)
     assert demand.position.tolist() == [[1, 9, 3, 2], [0, 0, 0, 0]]
+    assert Pallet(sku="A", position=bins.iloc[0]).position == (1, 9, 3, 2)
 
 
 @pytest.mark.parametrize(
     "stock",
     [
         {4711.0: 3.0},
+        pd.DataFrame({"sku": [4711] * 3}).value_counts(["sku"]),
         {4711: 1, "4711": 2},
         pd.Series([1, 2], index=[4711.0, 4711.0]),
         pd.Series([4711] * 3, dtype="category").value_counts(),

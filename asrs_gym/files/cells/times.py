@@ -103,7 +103,7 @@ def parse_on_clock(table: Table, name: str, epoch: datetime | None) -> Floats:
     if not announces:
         table.ignore("date")
     start = parse_times(table, [name], number_parser(table, [name, "time"]), required=False)
-    seconds = table.values[name]
+    seconds: Floats = table.values[name]
     if announces and start and epoch and (start.tzinfo is None) != (epoch.tzinfo is None):
         why = "and time must both have a time zone, or both have none"
         why += f"; {WRITE} a line like {table.line('time_zone', 'Europe/Berlin')}"

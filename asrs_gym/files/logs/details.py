@@ -74,7 +74,7 @@ def record_details(table: Table, epoch: datetime | None) -> None:
     values, facts = table.values, table.reading.facts
 
     def known(name: str) -> Floats:
-        numbers = values.get(name, np.empty(0))
+        numbers: Floats = values.get(name, np.empty(0))
         return numbers[~np.isnan(numbers)]
 
     if len(heights := known("height")):
