@@ -3,10 +3,11 @@
 import re
 import runpy
 import sys
+import warnings
 
 import numpy as np
 import pytest
-from envs.cases import CASES, assert_same, episode
+from envs.cases import CASES, assert_same, episode, finish
 from helpers import ROOT
 
 import asrs_gym
@@ -33,28 +34,28 @@ def test_torchrl_sees_in_a_vector_environment_what_the_single_one_shows(case):
     from torchrl.envs import GymWrapper
 
     torch.manual_seed(0)
-    env = GymWrapper(case.make_vec(3, "Disabled"), categorical_action_encoding=True)
+    limit = {"max_episode_steps": 25}  # the live episodes may outlast the rollout
+    env = GymWrapper(case.make_vec(3, "Disabled", **limit), categorical_action_encoding=True)
     rollout = env.rollout(
         60, tensordict=env.reset(seed=4), auto_reset=False, break_when_any_done=False
     )
     assert rollout["next", "done"].any()
     for e, steps in enumerate(rollout):
-        single = case.make()
+        single = case.make(**limit)
         observation, _ = single.reset(seed=4 + e)
         for step in steps:
             parts = observation if isinstance(observation, dict) else {"observation": observation}
             assert_same({key: step[key].numpy() for key in parts}, parts)
-            observation, reward, ended, _, _ = single.step(step["action"].item())
+            observation, reward, ended, cut, _ = single.step(step["action"].item())
             assert step["next", "reward"].item() == pytest.approx(reward, rel=1e-5)
-            assert step["next", "done"].item() == ended
-            if ended:
+            assert step["next", "done"].item() == (ended or cut)
+            if ended or cut:
                 observation, _ = single.reset()
 
 
 @pytest.mark.parametrize("case", CASES, ids=str)
-def test_minari_recovers_the_environment_of_a_dataset(case, monkeypatch, tmp_path):
+def test_minari_records_infos_and_recovers_the_environment(case, monkeypatch, tmp_path):
     import minari
-    from minari.data_collector import EpisodeBuffer
 
     monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path))
     given = {}
@@ -64,23 +65,18 @@ def test_minari_recovers_the_environment_of_a_dataset(case, monkeypatch, tmp_pat
         )
     elif case.wrappers:
         given["instance"] = asrs_gym.random_instance(6, 0, warehouse=case.options["warehouse"])
-    env = case.make(**given)
-    (first, _), *steps = episode(env)
-    observations, rewards, terminations, truncations, _ = map(list, zip(*steps, strict=True))
-    observations.insert(0, first)
-    if isinstance(first, dict):
-        observations = {key: [seen[key] for seen in observations] for key in first}
-    rng = np.random.default_rng(0)
-    buffer = EpisodeBuffer(
-        observations=observations,
-        actions=[rng.integers(env.action_space.n) for _ in steps],  # those that `episode` took
-        rewards=rewards,
-        terminations=terminations,
-        truncations=truncations,
-    )
-    minari.create_dataset_from_buffers("asrs/random-v0", [buffer], env=env)
+    collector = minari.DataCollector(case.make(**given), record_infos=True)
+    played = [episode(collector)]
+    played += [[collector.reset(), *finish(collector)]]  # Minari draws a seed of 64 bits
+    played += [[collector.reset(seed=1, options={"minari_autoseed": False}), *finish(collector)]]
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a missing author
+        collector.create_dataset("asrs/random-v0")
 
     dataset = minari.load_dataset("asrs/random-v0")
     twin = dataset.recover_environment()
-    twin.reset(seed=0)
-    assert [twin.step(action)[1] for action in dataset[0].actions] == rewards
+    metadata = dataset.storage.get_episode_metadata(range(3))
+    for stored, steps, about in zip(dataset, played, metadata, strict=True):
+        infos = [step[-1] for step in steps]
+        assert_same(stored.infos, {key: np.array([i[key] for i in infos]) for key in infos[0]})
+        twin.reset(seed=int(about["seed"]))
+        assert [twin.step(action)[1] for action in stored.actions] == [s[1] for s in steps[1:]]
