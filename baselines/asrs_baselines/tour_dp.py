@@ -21,7 +21,9 @@ from asrs_baselines.tours import EMPTY, INPUT, OUTPUT, leg_cost
 from asrs_gym.compiled import kernel
 from asrs_gym.toolkit import Floats, Ints, TourTariff
 
+# Kernels marked `_nrt=False` allocate nothing, and are spared numba's counting of references.
 _FREE = -1
+_Leader = tuple[float, int, int, int]  # its cost, its state, the path it extends, and on which leg
 
 
 class _Paths(NamedTuple):
@@ -46,12 +48,11 @@ class _Legs(NamedTuple):
 def tour_dp(orders: Ints, tariff: TourTariff) -> Ints:
     """Complete storage orders (count, 1, places) to schedules (count, 2, places)."""
     n, shuttles = orders.shape[2], tariff.shuttles
-    nodes, shares = _requests(tariff, n)
+    shares = _shares(tariff, n)
     paths, grown = _new_paths(n, shuttles), _new_paths(n, shuttles)
     width = 2 * shuttles + 1
     legs = _Legs(np.empty(width, np.int64), np.empty(width), np.empty(width), np.empty(width))
     extends = np.empty(n, np.int64)  # for each state, its path
-    # The leaders, as (cost, state, path, leg). Each path has two at most.
     leaders = [(0.0, 0, 0, 0)]
     schedules = np.empty((len(orders), 2, n), np.int64)
 
@@ -76,21 +77,10 @@ def tour_dp(orders: Ints, tariff: TourTariff) -> Ints:
                 grown.cost[count] = cost
                 if state != EMPTY:
                     grown.place[count, last_side, state] = last_place
-                    _insert(grown, count, nodes[last_side, state], leg)
+                    _insert(grown, count, _node(tariff, last_side, state), leg)
                 if slot == 1:
-                    first = 0
-                    while grown.place[count, 0, order[first]] != _FREE:
-                        first += 1
-                    storage = order[first]
-                    grown.place[count, 0, storage], grown.stop_count[count] = tour * shuttles, 0
-                    _insert(grown, count, nodes[0, storage], 0)
-                    if nodes[0, storage] != EMPTY:
-                        grown.cost[count] += _alone(tariff, nodes[0, storage]) - shares[0, storage]
-                claimed = 0
-                for request in range(n):
-                    if extends[request] == _FREE and grown.place[count, side, request] == _FREE:
-                        extends[request] = count
-                        claimed += 1
+                    _open_tour(tariff, grown, count, order, tour, shares)
+                claimed = _claim(grown, count, side, extends)
                 count += claimed > 0
                 unclaimed -= claimed
                 if unclaimed == 0:
@@ -98,20 +88,7 @@ def tour_dp(orders: Ints, tariff: TourTariff) -> Ints:
 
             leaders.clear()
             for path in range(count):
-                first_leg, leg_count = _survey(tariff, grown, path, side, legs)
-                best = second = (np.inf, EMPTY, path, 0)
-                for state in range(n):
-                    if extends[state] != path:
-                        continue
-                    node, added, leg = nodes[side, state], 0.0, 0
-                    if node != EMPTY:
-                        added, leg = _cheapest_insertion(tariff, legs, first_leg, leg_count, node)
-                    cost = grown.cost[path] + added - shares[side, state]
-                    if cost < best[0]:
-                        best, second = (cost, state, path, leg), best
-                    elif cost < second[0]:
-                        second = (cost, state, path, leg)
-                for leader in (best, second):
+                for leader in _two_cheapest(tariff, grown, path, side, extends, shares, legs):
                     if leader[1] != EMPTY:
                         _insort(leaders, leader)
             last_side, last_place = side, place
@@ -125,19 +102,23 @@ def tour_dp(orders: Ints, tariff: TourTariff) -> Ints:
 
 
 @kernel
-def _requests(tariff: TourTariff, n: int) -> tuple[Ints, Floats]:
-    """The node and the share of each request: (2, n). Its mass is its own affair, and not split."""
-    nodes, shares = np.full((2, n), EMPTY), np.zeros((2, n))
+def _shares(tariff: TourTariff, n: int) -> Floats:
+    """Each request's share: (2, n). What its own mass costs on the way is not split."""
+    shares = np.zeros((2, n))
     for node in range(len(tariff.kg)):
         side = int(node >= tariff.storages)
         start, end = (node, OUTPUT) if side else (INPUT, node)
         out, back = leg_cost(tariff, start, end, 0.0), leg_cost(tariff, end, start, 0.0)
         for_mass = leg_cost(tariff, start, end, tariff.kg[node]) - out
-        nodes[side, node - side * tariff.storages] = node
-        shares[side, node - side * tariff.storages] = for_mass + (out + back) / (
-            2 * tariff.shuttles
-        )
-    return nodes, shares
+        for_trip = (out + back) / (2 * tariff.shuttles)
+        shares[side, node - side * tariff.storages] = for_mass + for_trip
+    return shares
+
+
+@kernel(inline="always")
+def _node(tariff: TourTariff, side: int, request: int) -> int:
+    node = request + side * tariff.storages
+    return node if node < (len(tariff.kg) if side else tariff.storages) else EMPTY
 
 
 @kernel
@@ -150,7 +131,7 @@ def _new_paths(n: int, shuttles: int) -> _Paths:
     )
 
 
-@kernel(inline="always")
+@kernel(_nrt=False)
 def _copy(source: _Paths, path: int, target: _Paths, copy: int) -> None:
     for side in range(2):
         for request in range(source.place.shape[2]):
@@ -170,9 +151,7 @@ def _insert(paths: _Paths, path: int, node: int, leg: int) -> None:
 
 
 @kernel(inline="always")
-def _insort(
-    leaders: list[tuple[float, int, int, int]], leader: tuple[float, int, int, int]
-) -> None:
+def _insort(leaders: list[_Leader], leader: _Leader) -> None:
     leaders.append(leader)
     k = len(leaders) - 1
     while k and leader < leaders[k - 1]:
@@ -181,11 +160,58 @@ def _insort(
     leaders[k] = leader
 
 
-@kernel(inline="always")
-def _alone(tariff: TourTariff, storage: int) -> float:
-    out: float = leg_cost(tariff, INPUT, storage, tariff.kg[storage])
-    back: float = leg_cost(tariff, storage, INPUT, 0.0)
-    return out + back
+@kernel(_nrt=False)
+def _open_tour(
+    tariff: TourTariff, paths: _Paths, path: int, order: Ints, tour: int, shares: Floats
+) -> None:
+    """Begin a path's next tour with the first storage of the order that it has not used."""
+    first = 0
+    while paths.place[path, 0, order[first]] != _FREE:
+        first += 1
+    storage = order[first]
+    paths.place[path, 0, storage], paths.stop_count[path] = tour * tariff.shuttles, 0
+    if storage < tariff.storages:
+        _insert(paths, path, storage, 0)
+        out = leg_cost(tariff, INPUT, storage, tariff.kg[storage])
+        paths.cost[path] += out + leg_cost(tariff, storage, INPUT, 0.0) - shares[0, storage]
+
+
+@kernel(_nrt=False)
+def _claim(paths: _Paths, path: int, side: int, extends: Ints) -> int:
+    """Give a path the states that it has not used and no cheaper path has. Return how many."""
+    claimed = 0
+    for state in range(len(extends)):
+        claims = (extends[state] == _FREE) & (paths.place[path, side, state] == _FREE)
+        extends[state] = path if claims else extends[state]
+        claimed += claims
+    return claimed
+
+
+@kernel(_nrt=False)
+def _two_cheapest(
+    tariff: TourTariff,
+    paths: _Paths,
+    path: int,
+    side: int,
+    extends: Ints,
+    shares: Floats,
+    legs: _Legs,
+) -> tuple[_Leader, _Leader]:
+    """Price the states that extend a path. No others than its two cheapest can be extended."""
+    first_leg, leg_count = _survey(tariff, paths, path, side, legs)
+    best = second = (np.inf, EMPTY, path, 0)
+    for state in range(len(extends)):
+        if extends[state] != path:
+            continue
+        node, added, leg = _node(tariff, side, state), 0.0, 0
+        if node != EMPTY:
+            added, leg = _cheapest_insertion(tariff, legs, first_leg, leg_count, node)
+        cost = paths.cost[path] + added - shares[side, state]
+        if cost < best[0]:
+            best, second = (cost, state, path, leg), best
+        elif cost < second[0]:
+            second = (cost, state, path, leg)
+    return best, second
 
 
 @kernel(inline="always")
