@@ -10,6 +10,7 @@ import typer
 
 import asrs_gym
 from asrs_gym.cli import options
+from asrs_gym.cli.solve import Shuttles
 from asrs_gym.cli.terminal import note, print_json, print_table, progress_bar, say
 from asrs_gym.studies.batch.instances import SET_NAMES
 
@@ -55,6 +56,7 @@ def compare(
     seed: options.Seed = 0,
     seeds: Annotated[int, typer.Option(min=1, help="Runs of each solver on each instance.")] = 1,
     warehouse: options.WarehouseFile = None,
+    shuttles: Shuttles = None,
     as_json: options.Json = False,
     iterations: options.Iterations = None,
     evaluations: options.Evaluations = None,
@@ -68,6 +70,7 @@ def compare(
     sheet: options.Sheet = None,
 ) -> None:
     """Run solvers on the same instances. With no arguments, on the paper's example."""
+    from asrs_gym.batch.instance import with_shuttles
     from asrs_gym.studies.batch.tables import study_tables
 
     if sum(source is not None for source in (file, n, sets)) > 1:
@@ -93,7 +96,7 @@ def compare(
     else:
         batches = [asrs_gym.paper_instance(racks)]
     _run_study(
-        batches,
+        [with_shuttles(batch, shuttles) for batch in batches],
         None if solvers is None else options.comma_list("--solvers", solvers),
         study_tables,
         as_json,
@@ -124,6 +127,11 @@ def reproduce(
     from asrs_gym.studies.batch.compare import as_begun
 
     racks = options.warehouse_from(warehouse)
+    if racks is not None and racks.shuttles > 1:
+        raise asrs_gym.InputError(
+            f"the paper's experiments are for one shuttle, not {racks.shuttles}; asrs compare runs "
+            "its methods on tours"
+        )
     batches = asrs_gym.random_instances(paper.SIZES, instances, seed=seed, warehouse=racks)
     _run_study(
         [asrs_gym.paper_instance(racks), *batches],

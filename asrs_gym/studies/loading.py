@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from asrs_gym.files.paths import user_path
-from asrs_gym.studies.batch.results import Run, Study
+from asrs_gym.studies.batch.results import Study
+from asrs_gym.studies.batch.runs import saved_run
 from asrs_gym.studies.core.folder import BATCH, LIVE, read_record, saved_runs
 
 
@@ -26,4 +27,4 @@ def load_study(folder: str | Path) -> Any:
         from asrs_gym.studies.live.results import LiveRun, saved_simulation  # slow to import
 
         return saved_simulation(record, tuple(saved_runs(path, LiveRun).values()))
-    return Study(read_record(path, BATCH), tuple(saved_runs(path, Run).values()))
+    return Study(read_record(path, BATCH), tuple(saved_runs(path, saved_run).values()))

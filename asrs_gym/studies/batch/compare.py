@@ -12,7 +12,8 @@ from asrs_gym.batch.budget import Stop, checked_stop
 from asrs_gym.batch.instance import Instance, check_instance
 from asrs_gym.batch.run import solve
 from asrs_gym.batch.solver import SolverLike, as_solver
-from asrs_gym.errors import InputError, warn
+from asrs_gym.envs.batch.observation import not_shown
+from asrs_gym.errors import InputError, MissingExtraError, warn
 from asrs_gym.files.logs.requests import paper_instance
 from asrs_gym.files.paths import user_path
 from asrs_gym.files.warehouse import describe_warehouse
@@ -21,8 +22,9 @@ from asrs_gym.limits import MAX_ENV_REQUESTS, MAX_MILP_REQUESTS
 from asrs_gym.studies.batch.figures import group_figures
 from asrs_gym.studies.batch.instances import BenchmarkSet
 from asrs_gym.studies.batch.results import Run, Study
+from asrs_gym.studies.batch.runs import saved_run
 from asrs_gym.studies.batch.tables import Listing, study_tables
-from asrs_gym.studies.batch.task import SolverTask
+from asrs_gym.studies.batch.task import SolverTask, Yardstick
 from asrs_gym.studies.core import folder as storage
 from asrs_gym.studies.core.arguments import check_against, check_run_count, seed_range
 from asrs_gym.studies.core.digests import digest_instances, distinct_warehouses
@@ -32,6 +34,7 @@ from asrs_gym.studies.core.running import Plan, run_study
 PAPER_SOLVERS = ("fcfs", "random", "ga", "woa", "pso", "iwoa-dp")
 AGENTS = ("ppo", "attention", "attention-sampled")
 _DEFAULT_SOLVERS = (*PAPER_SOLVERS, "nearest", "greedy", "swap", "exact", "milp", *AGENTS)
+_FOR_TOURS = (*PAPER_SOLVERS, "nearest", "greedy", "swap", "tour-search", "exact", "attention")
 _MOST_REQUESTS = {"milp": MAX_MILP_REQUESTS} | dict.fromkeys(AGENTS, MAX_ENV_REQUESTS)
 
 
@@ -54,7 +57,7 @@ def compare(
     Args:
         instances: One or several, or a benchmark set. The default is the paper's example.
         solvers: Names, training runs' folders, objects, SB3 models or functions. A dictionary
-            gives them names. The default is all the main solvers.
+            gives them names. The default is all the main solvers that can take the instances.
         seed: The first seed.
         seeds: The number of runs of each solver on each instance.
         stop: When a search ends.
@@ -83,6 +86,8 @@ def compare(
     check_against(against, methods)
     check_run_count(len(batches) * len(methods) * seeds)
 
+    with_tours = any(batch.warehouse.shuttles > 1 for batch in batches)
+
     def settings() -> dict[str, Any]:
         warehouses = distinct_warehouses(batches)
         return {  # a refusal names the first that differs, so the readable ones go first
@@ -94,14 +99,16 @@ def compare(
             "seeds": int(seeds),
             "stop": asdict(stop),
             "instances": digest_instances(batches),
+            **({"format_version": storage.TOURS_FORMAT_VERSION} if with_tours else {}),
         }
 
     def tasks() -> Iterator[SolverTask]:
         numbers = itertools.count()
         for batch in batches:
-            costs = solve(batch, "exact").cost, solve(batch, "fcfs").cost
+            costs = Yardstick(batch) if batch.warehouse.shuttles > 1 else _costs(batch)
             for name, run_seed in itertools.product(methods, all_seeds):
-                yield SolverTask(next(numbers), name, methods[name], batch, run_seed, stop, *costs)
+                cell = next(numbers), name, methods[name], batch, run_seed
+                yield SolverTask(*cell, stop, costs, with_tours)
 
     def publish(folder: Path, record: dict[str, Any], runs: tuple[Run, ...]) -> None:
         study = Study(record, runs, against)
@@ -110,15 +117,22 @@ def compare(
         pictures = {group: group_figures(study, group) for group in study.groups}
         write_report(folder, record, _introduction(study), tables(study, against), pictures)
 
-    plan = Plan(storage.BATCH, Run, settings, tasks, publish)
+    plan = Plan(storage.BATCH, saved_run, settings, tasks, publish)
     return Study(*run_study(plan, out, jobs, scheduler, on_progress), against)
 
 
+def _costs(batch: Instance) -> tuple[float, float]:
+    return solve(batch, "exact").cost, solve(batch, "fcfs").cost
+
+
 def _introduction(study: Study) -> str:
+    reference = "the exact optimum"
+    if any(study.reference(group) != "optimum" for group in study.groups):
+        reference = "a lower bound where the crane has several shuttles, and else above the optimum"
     return (
         f"Runs: {len(study.runs)}. Solvers: {len(study.solvers)}. "
         f"Instances: {len(study.settings['instance_names'])}. "
-        "A gap is the cost above the exact optimum. Each instance counts once, with its seeds "
+        f"A gap is the cost above {reference}. Each instance counts once, with its seeds "
         "averaged. Runtimes leave out imports and compilation."
     )
 
@@ -153,7 +167,27 @@ def _named(instances: Instance | Iterable[Instance] | BenchmarkSet) -> list[Inst
 
 def _defaults(instances: Sequence[Instance]) -> list[str]:
     largest = max(len(side) for i in instances for sides in i.members.values() for side in sides)
-    too_small = [name for name, most in _MOST_REQUESTS.items() if largest > most]
+    several = any(instance.warehouse.shuttles > 1 for instance in instances)
+    names = _FOR_TOURS if several else _DEFAULT_SOLVERS
+    too_small = [name for name, most in _MOST_REQUESTS.items() if largest > most and name in names]
     if too_small:
         warn(f"left out, since {largest:,} requests a side are too many: {', '.join(too_small)}")
-    return [name for name in _DEFAULT_SOLVERS if name not in too_small]
+    unusual = [instance for instance in instances if not_shown(instance.warehouse)]
+    return [name for name in names if name not in too_small and _takes(name, unusual)]
+
+
+def _takes(name: str, instances: Sequence[Instance]) -> bool:
+    """Ask a solver that may refuse a machine or a size about the largest batch of each machine."""
+    if name not in ("exact", *AGENTS):
+        return True
+    batches = [batch for instance in instances for batch in instance.by_crane().values()]
+    largest = {b.warehouse: b for b in sorted(batches, key=lambda b: (b.n, sum(map(len, b.sides))))}
+    try:
+        for batch in largest.values():
+            getattr(as_solver(name), "prepare", lambda _: None)(batch)
+    except InputError as error:
+        warn(f"left out {name}: {error}")
+        return False
+    except MissingExtraError:
+        pass  # one note covers all such solvers later
+    return True

@@ -44,7 +44,7 @@ def _boxes(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
     costs.set_yticks(range(1, len(solvers) + 1), [label(solver, 28) for solver in solvers])
     costs.invert_yaxis()
     costs.set_xlabel(label(f"cost ({study.settings['unit']})"))
-    _gap_axis(gaps, "x")
+    _gap_axis(gaps, "x", study.reference(group))
     return figure
 
 
@@ -58,7 +58,7 @@ def _curves(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
         steps = [gap[np.searchsorted(at, counts + 1e-6, "right") - 1] for at, gap in curves]
         axes.plot(counts, np.mean(steps, axis=0), markevery=[-1], **_style(study, solver))
     axes.set(xscale="log", xlabel="schedules evaluated")
-    return _finish(figure, axes, solvers)
+    return _finish(figure, axes, solvers, study.reference(group))
 
 
 def _trade_off(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
@@ -75,26 +75,26 @@ def _trade_off(study: SolverRuns, group: str, solvers: list[str]) -> Figure:
         }
         axes.plot(max(runtime, 1e-7), gap, **style)
     axes.set(xscale="log", xlabel="runtime (s)")
-    return _finish(figure, axes, solvers)
+    return _finish(figure, axes, solvers, study.reference(group))
 
 
 def _style(study: SolverRuns, solver: str) -> dict[str, Any]:
     return series_style(study.solvers.index(solver))
 
 
-def _finish(figure: Figure, axes: Axes, solvers: list[str]) -> Figure:
-    _gap_axis(axes, "y")
+def _finish(figure: Figure, axes: Axes, solvers: list[str], reference: str) -> Figure:
+    _gap_axis(axes, "y", reference)
     axes.grid(alpha=0.3)
     names = [label(solver, 28) for solver in solvers]
     figure.legend(axes.lines, names, loc="outside right upper", frameon=False, fontsize=9)
     return figure
 
 
-def _gap_axis(axes: Axes, which: str) -> None:
+def _gap_axis(axes: Axes, which: str, reference: str) -> None:
     """Gaps span four powers of ten, and may be zero."""
     from matplotlib.ticker import FuncFormatter
 
     top = max(getattr(axes.dataLim, f"{which}1"), 1e-3) * 1.6
     getattr(axes, f"set_{which}scale")("symlog", linthresh=1e-4, linscale=0.5)
-    axes.set(**{f"{which}label": "gap to the optimum", f"{which}lim": (-2e-5, top)})
+    axes.set(**{f"{which}label": f"gap to the {reference}", f"{which}lim": (-2e-5, top)})
     getattr(axes, f"{which}axis").set_major_formatter(FuncFormatter(lambda g, _: f"{100 * g:g}%"))

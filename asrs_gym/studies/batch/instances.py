@@ -32,18 +32,20 @@ class BenchmarkSet(NamedTuple):
     optima: tuple[float, ...]  # the least total time of each, in seconds
 
 
-def benchmark_set(name: str, count: int | None = None) -> BenchmarkSet:
+def benchmark_set(name: str, count: int | None = None, *, shuttles: int = 1) -> BenchmarkSet:
     """Load one of the fixed sets of 100 instances that published results are measured on.
 
     Args:
         name: The kind and the size, such as "uniform-50", "clustered-150" or "unequal-50".
         count: Take only the first so many.
+        shuttles: The crane's shuttles. The requests stay the same.
 
     Returns:
-        The set, with its `instances` and their `optima`.
+        The set, with its `instances` and their `optima`. Those are known only for one shuttle, and
+        are empty for several.
 
     Raises:
-        InputError: There is no such set, or `count` is out of range.
+        InputError: There is no such set, or a number is out of range.
     """
     if name not in SET_NAMES:
         raise InputError(f"unknown benchmark set {name!r}; choose from {', '.join(SET_NAMES)}")
@@ -51,13 +53,12 @@ def benchmark_set(name: str, count: int | None = None) -> BenchmarkSet:
         bins, optima = file[f"{name}.bins"].astype(np.int64), file[f"{name}.optima"]
     if count is not None:
         check_whole(f"the number of instances of {name}", count, 1, len(bins))
+    warehouse = Warehouse(shuttles=shuttles)
     instances = (  # -1 pads the shorter side
-        instance_at(
-            Warehouse(), storages[storages >= 0], retrievals[retrievals >= 0], f"{name}/{k}"
-        )
+        instance_at(warehouse, storages[storages >= 0], retrievals[retrievals >= 0], f"{name}/{k}")
         for k, (storages, retrievals) in enumerate(bins[:count], start=1)
     )
-    return BenchmarkSet(tuple(instances), tuple(optima[:count].tolist()))
+    return BenchmarkSet(tuple(instances), tuple(optima[:count].tolist() if shuttles == 1 else ()))
 
 
 def random_instances(

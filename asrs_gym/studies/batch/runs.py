@@ -19,7 +19,7 @@ class Run:
     n: int
     total_time: float | None
     cost: float | None
-    gap: float | None  # to the optimum, as a fraction
+    gap: float | None  # to the optimum, or for tours to the lower bound, as a fraction
     runtime: float | None
     saving: float | None  # over FCFS, as a fraction
     seed: int
@@ -34,6 +34,25 @@ class Run:
 
     def row(self) -> dict[str, Any]:
         return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
+
+
+@dataclass(frozen=True)
+class TourRun(Run):
+    """A run in a study that has a crane with several shuttles. It has `tours`, and no `pairs`."""
+
+    shuttles: int = 1
+    bound: float | None = None  # the cost that the gap is measured from
+    tours: Sequence[Sequence[Sequence[Any]]] = field(default=(), repr=False)
+
+    @property
+    def group(self) -> str:
+        """Cranes with different numbers of shuttles are never summed up together."""
+        return super().group + (f", {self.shuttles} shuttles" if self.shuttles > 1 else "")
+
+
+def saved_run(**fields: Any) -> Run:
+    """A run of either kind, from the fields that a folder holds."""
+    return (TourRun if "tours" in fields else Run)(**fields)
 
 
 @dataclass(frozen=True)
@@ -73,17 +92,26 @@ class SolverRuns:
         """The names under which the instances are summed up, such as "uniform-50"."""
         return list(dict.fromkeys(run.group for run in self.runs))
 
+    def reference(self, group: str) -> str:
+        """What a group's gaps are measured from: "optimum" or "lower bound"."""
+        first = next(run for run in self.runs if run.group == group)
+        return "lower bound" if getattr(first, "shuttles", 1) > 1 else "optimum"
+
     def select(self, group: str, solver: str) -> list[Run]:
         """The runs of one solver on one group of instances."""
         return [run for run in self.runs if run.solver == solver and run.group == group]
 
+    def has_gaps(self, group: str) -> bool:
+        """Whether every instance of a group has an optimum or a bound."""
+        return all(run.error or run.gap is not None for run in self.runs if run.group == group)
+
     def by_instance(self, group: str, solver: str, figure: str) -> dict[str, float]:
-        """The mean of a figure over each instance's seeds, without the runs that failed."""
+        """The mean of a figure over each instance's seeds, without the runs that lack it."""
         values: dict[str, list[float]] = {}
         for run in self.select(group, solver):
-            if run.error is None:
+            if getattr(run, figure) is not None:
                 values.setdefault(run.instance, []).append(getattr(run, figure))
-        return {instance: float(np.mean(own)) for instance, own in values.items()}
+        return {instance: float(np.mean(by_seed)) for instance, by_seed in values.items()}
 
     def summary(self, against: str | None = None) -> list[Summary]:
         """The means for each group and solver, with paired tests.
@@ -94,7 +122,8 @@ class SolverRuns:
         Returns:
             Rows with `group`, `solver`, the `gap` to the optimum as a fraction, `gap_interval`
             (half the width of its 95% interval), `runtime` in seconds, and the p-values `p_t` and
-            `p_wilcoxon` of the `difference` in gap.
+            `p_wilcoxon` of the `difference` in gap. With several shuttles, gaps are to a lower
+            bound. Without one they are None, and the difference is a share of FCFS's cost.
 
         Raises:
             InputError: `against` is not among the solvers.
@@ -104,22 +133,26 @@ class SolverRuns:
 
     def _summarise(self, group: str, against: str) -> list[Summary]:
         gaps = {solver: self.by_instance(group, solver, "gap") for solver in self.solvers}
-        base = gaps[against]
+        scores = gaps
+        if not self.has_gaps(group):
+            savings = {s: self.by_instance(group, s, "saving").items() for s in self.solvers}
+            scores = {s: {name: -saving for name, saving in savings[s]} for s in self.solvers}
+        base = scores[against]
         costs = {s: list(self.by_instance(group, s, "cost").values()) for s in self.solvers}
         differences = [
-            [gap - base[name] for name, gap in own.items() if name in base and solver != against]
-            for solver, own in gaps.items()
+            [gap - base[name] for name, gap in its.items() if name in base and solver != against]
+            for solver, its in scores.items()
         ]
         tests = [
-            paired_test([] if are_repeats(costs[solver], costs[against]) else own)
-            for solver, own in zip(self.solvers, differences, strict=True)
+            paired_test([] if are_repeats(costs[solver], costs[against]) else sample)
+            for solver, sample in zip(self.solvers, differences, strict=True)
         ]
         p_t, p_wilcoxon = map(holm, zip(*tests, strict=True))
         return [
             Summary(
                 group=group,
                 solver=solver,
-                instances=len(gaps[solver]),
+                instances=len(costs[solver]),
                 failed=sum(run.error is not None for run in self.select(group, solver)),
                 **{
                     figure: _mean(list(self.by_instance(group, solver, figure).values()))
@@ -127,7 +160,7 @@ class SolverRuns:
                 },
                 # An exact solver has one gap on different instances, which is a true interval of 0.
                 gap_interval=half_interval(list(gaps[solver].values()))
-                or (None if are_repeats(costs[solver]) else 0.0),
+                or (None if are_repeats(costs[solver]) or len(gaps[solver]) < 2 else 0.0),
                 difference=_mean(differences[k]),
                 p_t=p_t[k],
                 p_wilcoxon=p_wilcoxon[k],

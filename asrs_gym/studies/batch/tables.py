@@ -14,9 +14,9 @@ def study_tables(study: SolverRuns, against: str | None = None) -> list[Listing]
     summaries = study.summary(against)
     tables = []
     for group in study.groups:
-        own = [summary for summary in summaries if summary.group == group]
-        tables.append(_means(study, group, own))
-        if tested := [summary for summary in own if summary.p_wilcoxon is not None]:
+        rows = [summary for summary in summaries if summary.group == group]
+        tables.append(_means(study, group, rows))
+        if tested := [summary for summary in rows if summary.p_wilcoxon is not None]:
             tables.append(_tests(group, against, tested))
     return tables + failures(study) + _unfinished(study)
 
@@ -45,6 +45,8 @@ def verdict(summary: Summary) -> str:
 def _means(study: SolverRuns, group: str, summaries: Sequence[Summary]) -> Listing:
     names = list(dict.fromkeys(run.instance for run in study.runs if run.group == group))
     title = f"{names[0]} ({group})" if len(names) == 1 and "/" not in names[0] else names[0]
+    if "/" in names[0]:  # its name says the rest, but not how many shuttles
+        title += group.removeprefix(names[0].rpartition("/")[0])
     if len(names) > 1:
         title = f"{group}: means of {len(names)} instances"
         if any(s.gap_interval is not None for s in summaries):
@@ -63,8 +65,14 @@ def _means(study: SolverRuns, group: str, summaries: Sequence[Summary]) -> Listi
         ]
         for s in summaries
     ]
-    header = ["solver", "time (s)", cost, "gap to optimum", "saving over FCFS", "runtime"]
-    return Listing(title, header, rows)
+    reference = study.reference(group)
+    header = ["solver", "time (s)", cost, f"gap to {reference}", "saving over FCFS", "runtime"]
+    note = ""
+    if not study.has_gaps(group):
+        note = "An instance without a lower bound has no gap, and the tests compare the savings."
+    elif reference != "optimum":
+        note = "The optimum lies at or above the bound, so the gap to it is at most this large."
+    return Listing(title, header, rows, note=note)
 
 
 def _tests(group: str, against: str, summaries: Sequence[Summary]) -> Listing:
