@@ -26,10 +26,20 @@ def plant(rack=REALISTIC):
     return {"demand": demand, "warehouse": rack, "window": 4, "due_seconds": 300}
 
 
+def of_running_episodes(info, restarted):
+    """The release gave a restarted episode only its mask. docs/upgrading.md has that change."""
+    kept = {key: info[key] for key in ("action_mask", "_action_mask")}
+    for key in info:
+        if key not in kept and f"_{key}" in info and (marks := info[f"_{key}"] & ~restarted).any():
+            kept |= {key: info[key], f"_{key}": marks}
+    return kept
+
+
 def play(env, steps):
     """Seeded actions, mostly legal, in a single or a vector environment that has been reset."""
     rng, seen = np.random.default_rng(2), {}
     is_vector = isinstance(env, gym.vector.VectorEnv)
+    ended = np.False_
     for _ in range(steps):
         masks = np.array(env.call("action_masks") if is_vector else [env.action_masks()])
         step = {"mask": masks}
@@ -39,6 +49,10 @@ def play(env, steps):
         actions = scores.argmax(axis=1)
         *arrays, info = env.step(actions if is_vector else int(actions[0]))
         step |= zip(("observation", "reward", "terminated", "truncated"), arrays, strict=True)
+        if is_vector:
+            ended_before, ended = ended, step["terminated"] | step["truncated"]
+            at_once = env.metadata["autoreset_mode"] == gym.vector.AutoresetMode.SAME_STEP
+            info = of_running_episodes(info, ended if at_once else ended_before)
         if isinstance(step["observation"], dict):
             step |= {f"observation.{key}": part for key, part in step.pop("observation").items()}
         step |= {f"info.{key}": part for key, part in info.items() if "final" not in key}
