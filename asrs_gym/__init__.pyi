@@ -48,6 +48,7 @@ from .files.warehouse import read_warehouse as read_warehouse
 from .live.aisle import Aisle as Aisle
 from .live.aisle import Command as Command
 from .live.bound import lower_bound as lower_bound
+from .live.decisions import Move as Move
 from .live.demand import Demand as Demand
 from .live.demand import make_demand as make_demand
 from .live.generator import DemandGenerator as DemandGenerator

@@ -46,3 +46,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         with suppress(RuntimeError, OSError, ImportError):  # no source file, or no writable folder
             compiled._cache = KernelCache(compiled)
     return compiled
+
+
+# For kernels that only other kernels call, and that allocate nothing. Counting references to many
+# arrays at each call would take longer than the work.
+inner = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)

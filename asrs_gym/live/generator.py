@@ -9,8 +9,9 @@ from asrs_gym.checks import check_number, check_whole
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_FILE_ROWS, MAX_SKUS
 from asrs_gym.live.demand import Demand, make_demand
+from asrs_gym.live.heights import check_room
 from asrs_gym.live.lanes import Lanes, lanes_of
-from asrs_gym.live.stock import known_places
+from asrs_gym.live.stock import check_places
 from asrs_gym.model.warehouse import Warehouse
 
 _LEAD_CYCLES = 30  # the mean time from a retrieval to its replacement, in mean arrival gaps
@@ -53,7 +54,8 @@ class DemandGenerator:
     def pallets(self, warehouse: Warehouse | None = None) -> int:
         """The number of pallets in stock at the start."""
         lanes = lanes_of(warehouse)
-        return min(max(1, round(self.fill * len(lanes) * lanes.warehouse.depths)), lanes.capacity)
+        open_lanes = len(lanes) - len(lanes.warehouse.locked_lanes)
+        return min(max(1, round(self.fill * open_lanes * lanes.warehouse.depths)), lanes.capacity)
 
     def retrievals(self, warehouse: Warehouse | None = None) -> int:
         """The number of retrievals in a draw."""
@@ -108,8 +110,8 @@ def spread_stock(rates: Floats, pallets: int) -> Ints:
 def check_demand(demand: object, lanes: Lanes) -> None:
     """Refuse at once what is no demand, or too much for this aisle."""
     if isinstance(demand, Demand):
-        demand.check_fits(lanes.capacity)
-        known_places(demand, lanes)
+        check_room(demand, lanes)
+        check_places(demand, lanes)
     elif isinstance(demand, DemandGenerator):
         demand.retrievals(lanes.warehouse)
     else:

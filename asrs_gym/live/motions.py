@@ -12,6 +12,7 @@ from asrs_gym.model.motion import fork, hand_over, move
 from asrs_gym.model.travel import rack_offsets
 
 _MOST_MASSES = 12
+_STEPS_A_SHUTTLE = 4
 HANDOVER = 0  # its place among the forks, whose depths count from 1
 
 
@@ -22,6 +23,7 @@ class Motions(NamedTuple):
     empty: Any
     loaded: Any  # (masses, offsets)
     forks: Any  # the hand-over, then the depths
+    masses: Any = None  # the kg of each row of `loaded`; a pickle of the second release has none
 
 
 def mass_grades(masses: Floats) -> tuple[tuple[float, ...], Floats]:
@@ -37,6 +39,14 @@ def mass_grades(masses: Floats) -> tuple[tuple[float, ...], Floats]:
     return tuple(map(float, table)), np.interp(masses, table, np.arange(len(table)))
 
 
+def with_full_loads(masses: tuple[float, ...], shuttles: int) -> tuple[float, ...]:
+    """The masses to tabulate, continued up to that of the heaviest pallet on every shuttle."""
+    if shuttles == 1 or not masses[-1]:
+        return masses
+    steps = (shuttles - 1) * (1 if len(masses) == 1 else _STEPS_A_SHUTTLE)
+    return *masses, *np.linspace(masses[-1], shuttles * masses[-1], steps + 1)[1:].tolist()
+
+
 @lru_cache(maxsize=32)
 def motions_of(lanes: Lanes, masses: tuple[float, ...]) -> Motions:
     warehouse = lanes.warehouse
@@ -44,8 +54,8 @@ def motions_of(lanes: Lanes, masses: tuple[float, ...]) -> Motions:
         _records(move(warehouse, *rack_offsets(warehouse), kg)) for kg in (0, *masses)
     )
     forks = hand_over(warehouse), fork(warehouse, np.arange(1, warehouse.depths + 1))
-    tables = empty, np.stack(loaded), np.concatenate([_records(own) for own in forks])
-    return Motions(lanes.site, *map(read_only, tables))
+    tables = empty, np.stack(loaded), np.concatenate([_records(effort) for effort in forks])
+    return Motions(lanes.site, *map(read_only, (*tables, np.array(masses, float))))
 
 
 def _records(effort: Effort) -> Any:

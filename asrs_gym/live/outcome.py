@@ -1,5 +1,6 @@
 """What happened in a live aisle, and its totals."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from asrs_gym.arrays import Floats, Ints, read_only
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.lanes import Lanes
-from asrs_gym.live.rules import NONE, Rules
+from asrs_gym.live.rules import NONE, PUT, Rules
 from asrs_gym.live.view import record_type
 
 CAUSES = ("travel", "lifting", "handling", "relocation", "standby")
@@ -17,6 +18,11 @@ CYCLE = record_type(
     "storage_depth retrieval_depth pallet passed_over",
     f"start end {' '.join(CAUSES)} waited_seconds late_seconds",
 )
+SERVICE = record_type("request cycle", "start end held_up", whole_type=np.int32)
+MOVE = record_type(
+    "action place depth pallet request cycle", "start end energy", whole_type=np.int32
+)
+TABLES = {"cycles": CYCLE, "services": SERVICE, "moves": MOVE}  # by their names in an `Outcome`
 
 
 @dataclass(frozen=True)
@@ -27,16 +33,19 @@ class Totals:
         energy: All energy, with the standby between cycles.
         by_cause: The same, split into travel, lifting, handling, relocation and standby.
         served: The requests of both kinds.
-        cycles: The trips from the I/O station and back.
-        relocations: The front loads that had to be moved away.
-        mean_wait_seconds: The mean time from a request's arrival to the start of its cycle.
-        late_hours: The time from each late request's due time to the end of its cycle, added up.
+        cycles: The trips from a station into the rack and back that served a request.
+        relocations: The loads that were moved from one lane to another.
+        mean_wait_seconds: The mean time from a request's arrival to the start of its service.
+        late_hours: The time from each late request's due time to the end of its service, added up,
+            and the `held_up_hours`.
         retrievals: The retrievals among the requests served.
         out_of_turn: Those that left behind an older pallet of their SKU that nobody had asked for.
-        late_requests: The requests whose cycle ended after their due time.
+        late_requests: The requests whose service ended after their due time.
         max_wait_seconds: The longest wait.
         busy_seconds: The time in which the crane ran cycles.
         seconds: The time from the start of the measurement to the end of the last cycle.
+        held_up_hours: The time that storages stood upstream of a full conveyor, added up.
+        dual_cycles: The cycles that served both a storage and a retrieval.
     """
 
     energy: float
@@ -52,6 +61,8 @@ class Totals:
     max_wait_seconds: float = 0.0
     busy_seconds: float = 0.0
     seconds: float = 0.0
+    held_up_hours: float = 0.0
+    dual_cycles: int | None = None  # None in the totals that a release has stored
 
     @property
     def energy_per_request(self) -> float:
@@ -60,8 +71,9 @@ class Totals:
 
     @property
     def dual_share(self) -> float:
-        """The share of cycles that were dual commands."""
-        return (self.served - self.cycles) / max(self.cycles, 1)
+        """The share of cycles that both stored and retrieved."""
+        dual = self.served - self.cycles if self.dual_cycles is None else self.dual_cycles
+        return dual / max(self.cycles, 1)
 
     @property
     def passed_over(self) -> float:
@@ -76,7 +88,7 @@ class Totals:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Every cycle of one policy on one demand.
+    """Every cycle and move of one policy on one demand.
 
     Attributes:
         lanes: The aisle.
@@ -86,11 +98,21 @@ class Outcome:
             `relocation_lane` say where the crane went, with -1 for what the trip lacks, and
             `storage_depth` and `retrieval_depth` how far in. `start` and `end` are in seconds.
             The energy is split as in `Totals.by_cause`. `waited_seconds` and `late_seconds` are
-            sums over its requests, and `passed_over` is 0 or 1.
+            sums over its requests, and so is `passed_over`. Where a trip has several storages,
+            retrievals or relocations, its record names the first of each, and `moves` has all.
         started: The second at which there was first something to do.
         measured_from: The second from which the totals count.
         rules: The rotation, the window and the due time.
-        stock_places: For each pallet of the initial stock, twice its lane, plus 1 at the front.
+        stock_places: For each pallet of the initial stock, its lane times the depths (but at least
+            2), plus its level from 0 at the back.
+        services: A record for each request served, in order: the `request`, its `cycle`, the
+            `start` and the `end` of its service, and the seconds that it was `held_up` upstream. A
+            `Command` serves for its whole cycle. Moves serve from the start of the one that takes
+            the load to the end of the one that puts it down.
+        moves: A record for each move, or None in an outcome that a release has stored. `action` is
+            an index into ("take", "put", "go"), and `place` is a lane, -2 for the input or -3 for
+            the output. `pallet` and `request` are numbers or -1, and `depth` is 0 outside a lane.
+            `start` and `end` cover the travel and the work, as does `energy`, with its standby.
     """
 
     lanes: Lanes
@@ -100,14 +122,32 @@ class Outcome:
     measured_from: float
     rules: Rules = Rules()  # noqa: RUF009 (frozen)
     stock_places: Ints | None = field(default=None, repr=False)
+    services: np.ndarray = field(default=None, repr=False)  # type: ignore[assignment]
+    moves: np.ndarray | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.services is None:
+            vars(self)["services"] = services_of(self.cycles)
+        tables = {name: getattr(self, name) for name in TABLES}
+        vars(self).update({name: read_only(t) for name, t in tables.items() if t is not None})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, cycles=read_only(state["cycles"]))
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def measured_cycles(self) -> np.ndarray:
         """The cycles that start at `measured_from` or later."""
-        return self.cycles[int(np.searchsorted(self.cycles["start"], self.measured_from)) :]
+        return self.cycles[self._first_measured :]
+
+    @property
+    def measured_services(self) -> np.ndarray:
+        """The services of the measured cycles."""
+        return self._measured(self.services)
+
+    def served_by_cycle(self) -> Ints:
+        """The number of requests that each cycle served."""
+        return np.bincount(self.services["cycle"], minlength=len(self.cycles))
 
     def totals(self) -> Totals:
         """Add up the measured cycles, and the standby between them."""
@@ -116,22 +156,26 @@ class Outcome:
         by_cause["standby"] += float(self.idle_energy(self.measured_from).sum())
         waits, delays = self.waits()
         busy = float((cycles["end"] - cycles["start"]).sum())
-        # The cycles in a pickle of version 0.1.0 do not say whether they passed a pallet over.
+        stored, retrieved = cycles["storage"] != NONE, cycles["retrieval"] != NONE
+        # The cycles in a pickle of the first release do not say whether they passed a pallet over.
         passed = cycles["passed_over"].sum() if cycles.dtype == CYCLE else 0
+        services = self.measured_services
         return Totals(
             energy=sum(by_cause.values()),
             by_cause=by_cause,
             served=len(waits),
-            cycles=len(cycles),
-            relocations=int((cycles["relocation_lane"] != NONE).sum()),
+            cycles=int((stored | retrieved).sum()),
+            relocations=self._relocations(),
             mean_wait_seconds=float(cycles["waited_seconds"].sum()) / max(len(waits), 1),
             late_hours=float(cycles["late_seconds"].sum()) / 3600,
-            retrievals=int((cycles["retrieval"] != NONE).sum()),
+            retrievals=int((~self.demand.is_storage[services["request"]]).sum()),
             out_of_turn=int(passed),
             late_requests=int((delays > 0).sum()),
             max_wait_seconds=float(waits.max(initial=0)),
             busy_seconds=busy,
             seconds=busy + float(self._idle_seconds(self.measured_from).sum()),
+            held_up_hours=float(services["held_up"].sum()) / 3600,
+            dual_cycles=int((stored & retrieved).sum()),
         )
 
     def waits(self) -> tuple[Floats, Floats]:
@@ -139,11 +183,9 @@ class Outcome:
 
         The second is negative for a request that was served before it was due.
         """
-        cycles, due = self.measured_cycles, self.demand.due_times(self.rules.due_seconds)
-        requests = np.column_stack([cycles["storage"], cycles["retrieval"]])
-        own = requests != NONE
-        waits = cycles["start"][:, None] - self.demand.time[requests]
-        return waits[own], (cycles["end"][:, None] - due[requests])[own]
+        services, due = self.measured_services, self.demand.due_times(self.rules.due_seconds)
+        requests = services["request"]
+        return services["start"] - self.demand.time[requests], services["end"] - due[requests]
 
     def idle_energy(self, since: float) -> Floats:
         """The energy of standing still before each cycle, as far as it falls after `since`."""
@@ -154,8 +196,25 @@ class Outcome:
         idle: Floats = np.maximum(self.cycles["start"] - free_at, 0)
         return idle
 
+    @property
+    def _first_measured(self) -> int:
+        return int(np.searchsorted(self.cycles["start"], self.measured_from))
 
-def requests_served(cycles: np.ndarray) -> Ints:
-    """1 for each single command and 2 for each dual one."""
-    served: Ints = (cycles["storage"] != NONE).astype(np.int64) + (cycles["retrieval"] != NONE)
-    return served
+    def _measured(self, rows: np.ndarray) -> np.ndarray:
+        return rows[bisect_left(rows["cycle"], self._first_measured) :]
+
+    def _relocations(self) -> int:
+        if self.moves is None:
+            return int((self.measured_cycles["relocation_lane"] != NONE).sum())
+        moves = self._measured(self.moves)
+        return int(((moves["action"] == PUT) & (moves["request"] == NONE)).sum())
+
+
+def services_of(cycles: np.ndarray) -> np.ndarray:
+    """The services of cycles that were commands, as all of a release's were."""
+    requests = np.column_stack([cycles["storage"], cycles["retrieval"]])
+    cycle, side = np.nonzero(requests != NONE)
+    services = np.zeros(len(cycle), SERVICE)
+    services["request"], services["cycle"] = requests[cycle, side], cycle
+    services["start"], services["end"] = cycles["start"][cycle], cycles["end"][cycle]
+    return services

@@ -10,9 +10,10 @@ import numpy as np
 from asrs_gym import plugins
 from asrs_gym.errors import InputError
 from asrs_gym.live.aisle import Aisle, Command
+from asrs_gym.live.decisions import Move, move_of
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.rules import NONE
-from asrs_gym.live.view import View
+from asrs_gym.live.view import CraneView, View
 
 
 class Policy(Protocol):
@@ -20,9 +21,11 @@ class Policy(Protocol):
 
     It may have a `name` for tables, and a method `reset()`, which is called before each run. One
     with a method `foresee(demand)` is told the whole demand, and is labelled as using hindsight.
+    A policy is asked when a request can be served. One that has returned a `Move`, or has the
+    attribute `makes_moves = True`, is also asked in idle time.
     """
 
-    def __call__(self, aisle: Aisle, rng: np.random.Generator, /) -> Command: ...
+    def __call__(self, aisle: Aisle, rng: np.random.Generator, /) -> Command | Move: ...
 
 
 @runtime_checkable
@@ -62,6 +65,30 @@ class CompiledPolicy:
         return command_of(*decide(aisle.view, arguments))
 
 
+class CompiledMovePolicy:
+    """Like `CompiledPolicy`, for a policy that chooses the crane's moves one by one."""
+
+    makes_moves = True
+
+    def compiled(
+        self, aisle: Aisle
+    ) -> tuple[Callable[[View, CraneView, Any], tuple[int, int, int]], Any]:
+        """Prepare for an aisle. In a simulation this is called once, before the first decision.
+
+        Args:
+            aisle: The aisle, for its `lanes` and its `rotation`.
+
+        Returns:
+            A kernel `decide(view, crane, arguments)`, and the tuple or array to give it as
+            `arguments`. The kernel returns an action, a place and an index, as `move_fault` takes.
+        """
+        raise NotImplementedError
+
+    def __call__(self, aisle: Aisle, rng: np.random.Generator) -> Move:
+        decide, arguments = self.compiled(aisle)
+        return move_of(*decide(aisle.view, aisle.crane, arguments))
+
+
 PolicyLike = str | Path | Policy | Callable[[], Policy] | plugins.Predictor
 
 
@@ -88,7 +115,7 @@ def as_policy(policy: PolicyLike) -> Policy:
             Stable-Baselines3 model, or a function of (observation, mask); see `EnvPolicy`.
 
     Returns:
-        A function of (aisle, rng) that returns a `Command`.
+        A function of (aisle, rng) that returns a `Command` or a `Move`.
 
     Raises:
         InputError: If there is no such policy.

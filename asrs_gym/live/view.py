@@ -37,8 +37,25 @@ STATUS = record_type(
 SKU = record_type("stock wanted", counts="scaled")
 # What a lane is judged by comes first, so that one read from memory fetches it.
 _JUDGED = [("sku", np.int32), ("turn", np.int32), ("due", float)]
-LOAD = np.dtype([*_JUDGED, ("pallet", np.int64), ("arrival", float), ("mass", float)], align=True)
-REQUEST = record_type("number sku lane blocked pallet", "arrival due mass")
+_TRAITS = [
+    *(("height", float), ("expiry", float)),
+    *(("batch", np.int32), ("height_class", np.int16), ("locked", np.int16)),
+]
+_LOAD = [*_JUDGED, ("pallet", np.int64), ("arrival", float), ("mass", float), *_TRAITS]
+TRAITS, LOAD = np.dtype(_TRAITS, align=True), np.dtype(_LOAD, align=True)
+REQUEST = np.dtype(
+    [*record_type("number sku lane blocked pallet", "arrival due mass").descr, *_TRAITS], align=True
+)
+# The fields of LOAD come last, or numba would warn that it takes one record for the other.
+ABOARD = np.dtype(
+    [*record_type("purpose request origin depth home", "since").descr, *_LOAD], align=True
+)
+ANNOUNCED = record_type("is_storage sku pallet", "announced arrival due mass height")
+CRANE = record_type(
+    "place site input_site output_site loads depths roomy_lanes by_batch "
+    "spare_moves most_spare_moves"
+)
+ROOM = record_type("spare capacity loads", "clearance")
 
 
 class View(NamedTuple):
@@ -50,9 +67,10 @@ class View(NamedTuple):
             `shown_storages` and `shown_retrievals` say how many rows of `open_lanes`, `conveyor`
             and `window` are in use. `can_store` and `fifo` are 0 or 1.
         height: The number of pallets in each lane.
-        held: The SKU at the back and at the front of each lane, or -1.
+        held: The SKU at each level of each lane, from the back, or -1.
         loads: The pallets at those places, as in `Aisle.loads`.
-        open_lanes: The lanes with room, in no order.
+        open_lanes: The lanes that may take the conveyor's first load. Their order means nothing,
+            but a run repeats it, so it may break ties.
         skus: The `stock` and the retrievals `wanted` of each SKU so far; see also `counts_of`.
         conveyor: The first storages, as in `Aisle.conveyor`.
         window: The retrievals to choose from, as in `Aisle.window`.
@@ -68,17 +86,53 @@ class View(NamedTuple):
     window: Any
 
 
-def empty_view(lanes: int, skus: int, window: int) -> View:
-    """The engine's own, writable arrays, with room for every SKU that will come."""
-    status = np.zeros(1, STATUS)
-    status["open_lanes"], status["scale"] = lanes, 1.0
+class CraneView(NamedTuple):
+    """What a policy of moves sees beside the `View`, as read-only arrays.
+
+    Attributes:
+        status: One record. `place` is a lane, `INPUT` or `OUTPUT`, and `site` is that place in the
+            tables by offset of `Lanes`, as `input_site` and `output_site` are for the stations.
+            `loads` are aboard, and a lane holds `depths`. The first `roomy_lanes` rows of
+            `View.open_lanes` are the lanes that are neither full nor locked. `by_batch` is 0 or 1.
+            While a request is overdue, `spare_moves` counts down from `most_spare_moves` with each
+            move that serves none.
+        aboard: A record for each shuttle, as in `Aisle.aboard`.
+        announced: The requests that are known and yet to arrive, as in `Aisle.announced`.
+        height_class: For each lane, the rank of its clearance from 0, or -1 if it is locked. A
+            load fits the lanes whose class is at least its own.
+        room: A record for each height class: its `clearance` in metres, the `capacity` of its
+            lanes, how much of that is `spare`, and the `loads` in the aisle that are of this class.
+    """
+
+    status: Any
+    aboard: Any
+    announced: Any
+    height_class: Any
+    room: Any
+
+
+def empty_view(open_lanes: Any, depths: int, skus: int, window: int) -> View:
+    """The engine's own, writable arrays, with room for every SKU that will come.
+
+    `open_lanes` marks the lanes that are not locked.
+    """
+    status, shape = np.zeros(1, STATUS), (len(open_lanes), max(depths, 2))
+    status["open_lanes"], status["scale"] = open_lanes.sum(), 1.0
     return View(
         status,
-        np.zeros(lanes, np.int8),
-        np.full((lanes, 2), NONE, np.int64),
-        np.full((lanes, 2), np.array((NONE, 0, np.inf, NONE, 0, 0), LOAD)),
-        np.arange(lanes, dtype=np.int64),
+        np.zeros(len(open_lanes), np.int8),
+        np.full(shape, NONE, np.int64),
+        blank_loads(shape, LOAD),
+        np.argsort(~open_lanes, kind="stable").astype(np.int64),
         np.zeros(skus, SKU),
-        np.zeros(CONVEYOR_SHOWN, REQUEST),
-        np.zeros(window, REQUEST),
+        blank_loads(CONVEYOR_SHOWN, REQUEST),
+        blank_loads(window, REQUEST),
     )
+
+
+def blank_loads(shape: Any, kind: np.dtype[np.void]) -> Any:
+    """Records that hold no pallet."""
+    loads = np.zeros(shape, kind)
+    loads["sku"] = loads["pallet"] = loads["batch"] = NONE
+    loads["due"] = loads["expiry"] = np.inf
+    return loads

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from asrs_gym.live.outcome import CAUSES, Outcome, requests_served
+from asrs_gym.live.outcome import CAUSES, Outcome
 from asrs_gym.pictures.canvas import label, new_figure, series_style
 
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ def energy_scale(unit: str) -> tuple[float, str, str]:
 def timeline_of(outcome: Outcome) -> dict[str, Any]:
     """A run in stretches with equally many requests, so that a quiet day makes no spike."""
     cycles = outcome.cycles
-    served = requests_served(cycles)
+    served = outcome.served_by_cycle()
     points = int(np.clip(served.sum() // 20, 1, _MOST_POINTS))
-    stretch = (served.cumsum() - served) * points // served.sum()
+    stretch = np.minimum((served.cumsum() - served) * points // served.sum(), points - 1)
     sums = {
         "served": served,
         "days": served * cycles["start"] / 86_400,

@@ -7,7 +7,7 @@ pallet has earned since the start, and `scaled` is corrected whenever the stock 
 
 from typing import Any
 
-from asrs_gym.live.engine.layout import inner
+from asrs_gym.jit import inner
 from asrs_gym.live.view import (
     COUNTS,
     IN_STOCK,

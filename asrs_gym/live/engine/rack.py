@@ -1,61 +1,51 @@
-"""Puts pallets into lanes and takes them out. A lane is a stack whose back fills first."""
+"""Puts pallets into lanes and takes them out, and keeps each SKU's stock in its order of age.
+
+A lane is a stack whose back fills first. A pallet is in stock from when it is stored until it is
+taken for a retrieval, and so also while it is relocated. A locked pallet is never in stock.
+"""
 
 from collections import namedtuple
+from typing import Any
 
 import numpy as np
 
+from asrs_gym.jit import inner
 from asrs_gym.live.engine.history import change_stock
-from asrs_gym.live.engine.layout import Engine, inner
-from asrs_gym.live.rules import FRONT, NONE
-from asrs_gym.live.view import View
+from asrs_gym.live.engine.layout import ON_CRANE, Engine, load_at, place_at
+from asrs_gym.live.rules import NONE, RELOCATING
 
-# Only for unpickling a run of version 0.1.0.
+# Only for unpickling a run of the first release.
 RackIndex = namedtuple("RackIndex", "depths links open_at")
-
-
-@inner
-def is_blocked(view: View, lane: int, pallet: int, sku: int) -> bool:
-    """Under the loose rotation, a front load of the same SKU goes in the pallet's place."""
-    if view.status[0].fifo:
-        return bool(view.held[lane, FRONT] != NONE and view.loads[lane, FRONT].pallet != pallet)
-    return bool(view.held[lane, FRONT] != NONE and view.held[lane, FRONT] != sku)
-
-
-@inner
-def outermost(view: View, lane: int) -> int:
-    return int(view.loads[lane, view.height[lane] - 1].pallet)
+# Numba compiles a kernel once more for each literal that it is called with.
+_MORE: Any = np.int64(1)
+_FEWER: Any = np.int64(-1)
 
 
 @inner
 def enrol(engine: Engine, number: int) -> int:
-    """Add a pallet to its SKU's stock as the newest, and return its turn."""
+    """Add a pallet to its SKU's stock, and return its turn."""
     pallet = engine.pallets[number]
-    chain, own = engine.chains[pallet.sku], engine.arrays.skus[pallet.sku]
-    chain.newest = pallet.rank
-    if not own.stock:
+    chain, sku = engine.chains[pallet.sku], engine.arrays.skus[pallet.sku]
+    turn = sku.stock - _shift_newer(
+        engine, pallet, _MORE
+    )  # several shuttles may store out of order
+    chain.newest = max(chain.newest, pallet.rank)
+    if not sku.stock or pallet.rank < chain.oldest:
         chain.oldest = pallet.rank
-    change_stock(engine.arrays.status[0], own, 1)
-    return int(own.stock - 1)
+    change_stock(engine.arrays.status[0], sku, _MORE)
+    return turn  # type: ignore[no-any-return]
 
 
 @inner
 def strike_off(engine: Engine, number: int) -> None:
     """Take a pallet out of its SKU's stock, so that the newer ones move up a turn."""
-    view, places, pallet = engine.arrays, engine.places, engine.pallets[number]
+    places, pallet = engine.places, engine.pallets[number]
     chain = engine.chains[pallet.sku]
-    for rank in range(pallet.rank + 1, chain.newest + 1):
-        place = places[np.uint64(rank)]
-        if place != NONE:
-            view.loads[np.uint64(place >> 1), np.uint64(place & 1)].turn -= 1
+    pallet.place = places[pallet.rank] = NONE
+    _shift_newer(engine, pallet, _FEWER)
     while chain.oldest < chain.newest and places[chain.oldest] == NONE:
         chain.oldest += 1
-    change_stock(view.status[0], view.skus[pallet.sku], -1)
-
-
-@inner
-def oldest_pallet(engine: Engine, sku: int) -> int:
-    place = engine.places[engine.chains[sku].oldest]
-    return int(engine.arrays.loads[place >> 1, place & 1].pallet)
+    change_stock(engine.arrays.status[0], engine.arrays.skus[pallet.sku], _FEWER)
 
 
 @inner
@@ -63,8 +53,8 @@ def passes_over(engine: Engine, number: int) -> bool:
     """Whether an older pallet of the same SKU stays behind, with no retrieval waiting for it."""
     pallet = engine.pallets[number]
     for rank in range(engine.chains[pallet.sku].oldest, pallet.rank):
-        place = engine.places[rank]
-        if place != NONE and engine.arrays.loads[place >> 1, place & 1].due == np.inf:
+        place = np.int64(engine.places[rank])
+        if place >= 0 and load_at(engine.arrays.loads, place).due == np.inf:
             return True
     return False
 
@@ -72,33 +62,66 @@ def passes_over(engine: Engine, number: int) -> bool:
 @inner
 def push(engine: Engine, lane: int, number: int, turn: int, arrival: float) -> int:
     """Put a pallet into a lane, and return its depth."""
-    view, pallet, depths = engine.arrays, engine.pallets[number], engine.counters[0].depths
-    level, status = view.height[lane], view.status[0]
+    view, pallet, crane = engine.arrays, engine.pallets[number], engine.crane.status[0]
+    level = np.int64(view.height[lane])
     load = view.loads[lane, level]
     load.pallet, load.turn, load.arrival, load.mass = number, turn, arrival, pallet.mass
     load.due = np.inf if pallet.retrieval == NONE else engine.requests[pallet.retrieval].due
     view.held[lane, level] = load.sku = pallet.sku
-    pallet.place = engine.places[pallet.rank] = 2 * lane + level
+    if len(engine.traits):
+        copy_traits(load, engine.traits[number])
+    pallet.place = place_at(lane, level)  # type: ignore[arg-type]
+    if not load.locked:
+        engine.places[pallet.rank] = pallet.place
     view.height[lane] += 1
-    if level + 1 == depths:  # the last open lane takes this one's place in the list
-        status.open_lanes -= 1
-        last = view.open_lanes[status.open_lanes]
+    if level + 1 == crane.depths:  # the last lane with room takes this one's place in the list
+        crane.roomy_lanes -= 1
+        last = view.open_lanes[crane.roomy_lanes]
         view.open_lanes[engine.open_at[lane]] = last
         engine.open_at[last] = engine.open_at[lane]
-    return int(depths - level)
+    return crane.depths - level  # type: ignore[no-any-return]
 
 
 @inner
 def pop(engine: Engine, lane: int) -> int:
-    """Take a lane's outermost pallet out of it, and return its depth."""
-    view, depths = engine.arrays, engine.counters[0].depths
-    level, status = view.height[lane] - 1, view.status[0]
+    """Take a lane's front pallet onto the crane, and return its depth."""
+    view, crane = engine.arrays, engine.crane.status[0]
+    level = view.height[lane] - 1
     load = view.loads[lane, level]
     pallet = engine.pallets[load.pallet]
-    pallet.place = engine.places[pallet.rank] = view.held[lane, level] = load.sku = NONE
-    load.pallet, load.turn, load.arrival, load.mass, load.due = NONE, 0, 0.0, 0.0, np.inf
+    pallet.place = ON_CRANE
+    if not load.locked:
+        engine.places[pallet.rank] = ON_CRANE
+    view.held[lane, level] = load.sku = load.pallet = load.batch = NONE
+    load.arrival = load.mass = load.height = 0.0
+    load.turn = load.height_class = load.locked = 0
+    load.due = load.expiry = np.inf
     view.height[lane] = level
-    if level + 1 == depths:
-        view.open_lanes[status.open_lanes], engine.open_at[lane] = lane, status.open_lanes
-        status.open_lanes += 1
-    return int(depths - level)
+    if level + 1 == crane.depths:
+        view.open_lanes[crane.roomy_lanes], engine.open_at[lane] = lane, crane.roomy_lanes
+        crane.roomy_lanes += 1
+    return crane.depths - level  # type: ignore[no-any-return]
+
+
+@inner
+def copy_traits(target: Any, source: Any) -> None:
+    target.height, target.expiry, target.batch = source.height, source.expiry, source.batch
+    target.height_class, target.locked = source.height_class, source.locked
+
+
+@inner
+def _shift_newer(engine: Engine, pallet: Any, step: int) -> int:
+    """Add to the turn of each newer pallet in the stock of this one's SKU, and count them."""
+    count, places, loads = 0, engine.places, engine.arrays.loads
+    for rank in range(pallet.rank + 1, engine.chains[pallet.sku].newest + 1):
+        place = np.int64(places[np.uint64(rank)])
+        if place >= 0:
+            load_at(loads, place).turn += step
+            count += 1
+    for shuttle in range(len(engine.crane.aboard)):
+        load = engine.crane.aboard[shuttle]
+        in_stock = load.sku == pallet.sku and load.purpose == RELOCATING and not load.locked
+        if in_stock and engine.pallets[load.pallet].rank > pallet.rank:
+            load.turn += step
+            count += 1
+    return count

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from asrs_gym.live.engine.layout import Engine, inner
+from asrs_gym.jit import inner
+from asrs_gym.live.engine.layout import Engine
 
 
 @inner

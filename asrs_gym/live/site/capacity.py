@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from asrs_gym.arrays import Floats
-from asrs_gym.live.outcome import Outcome, requests_served
-from asrs_gym.live.rules import NONE
+from asrs_gym.live.outcome import Outcome
 from asrs_gym.model.motion import fork, hand_over, move
 from asrs_gym.model.warehouse import Warehouse
 
@@ -18,17 +17,18 @@ def by_hour(outcome: Outcome) -> dict[str, Any]:
     """Arrays over the measured hours in which anything happened, which `hour` lists.
 
     `arrived` and `served` count pallets, `busy` is the seconds of the cycles that began, and
-    `queue` is the most storages that stood on the conveyor at once.
+    `queue` is the most storages that waited at once, on the conveyor or upstream of it.
     """
     demand, cycles, since = outcome.demand, outcome.measured_cycles, outcome.measured_from
     arrivals = demand.time[demand.time >= since]
-    hours = np.unique(np.concatenate([arrivals, cycles["start"]]) // 3600)
+    served = outcome.measured_services["start"]
+    hours = np.unique(np.concatenate([arrivals, cycles["start"], served]) // 3600)
 
     def summed(times: Floats, weights: Any = None) -> Any:
         return np.bincount(np.searchsorted(hours, times // 3600), weights, len(hours))
 
     joins = demand.time[demand.is_storage]
-    leaves = outcome.cycles["start"][outcome.cycles["storage"] != NONE]
+    leaves = np.sort(outcome.services["start"][demand.is_storage[outcome.services["request"]]])
     # The queue is longest as a storage joins it, or as the hour begins.
     moments = np.concatenate([joins[joins >= since], np.maximum(hours * 3600, since)])
     lengths = np.searchsorted(joins, moments, "right") - np.searchsorted(leaves, moments, "right")
@@ -37,7 +37,7 @@ def by_hour(outcome: Outcome) -> dict[str, Any]:
     return {
         "hour": hours.astype(np.int64),
         "arrived": summed(arrivals),
-        "served": summed(cycles["start"], requests_served(cycles)).astype(np.int64),
+        "served": summed(served),
         "busy": summed(cycles["start"], cycles["end"] - cycles["start"]).round().astype(np.int64),
         "queue": queue,
     }

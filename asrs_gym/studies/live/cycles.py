@@ -13,7 +13,7 @@ import numpy as np
 
 from asrs_gym.errors import InputError
 from asrs_gym.files.output.writing import write_csv
-from asrs_gym.live.outcome import CAUSES, CYCLE, Outcome
+from asrs_gym.live.outcome import CAUSES, TABLES, Outcome
 from asrs_gym.live.rules import NONE
 from asrs_gym.model.geometry import RACKS_PER_AISLE
 from asrs_gym.studies.core.generators import globally_seeded
@@ -27,23 +27,29 @@ _FIGURES = ("start", "end", *CAUSES, "waited_seconds", "late_seconds")
 
 
 class Spool:
-    """Cycles in a temporary file, which goes when the last simulation that needs it does."""
+    """Cycles and moves in a temporary file, which goes with the last simulation that needs it."""
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        self._spans: dict[int, tuple[int, int]] = {}
+        self._spans: dict[int, tuple[int, dict[str, int]]] = {}
         weakref.finalize(self, self._file.close)
 
     def __contains__(self, number: int) -> bool:
         return number in self._spans
 
-    def put(self, number: int, cycles: np.ndarray) -> None:
-        self._spans[number] = self._file.seek(0, io.SEEK_END), self._file.write(cycles.tobytes())
+    def put(self, number: int, outcome: Outcome) -> None:
+        tables = {name: rows for name in TABLES if (rows := getattr(outcome, name)) is not None}
+        end = self._file.seek(0, io.SEEK_END)
+        sizes = {name: self._file.write(rows.view(np.uint8)) for name, rows in tables.items()}
+        self._spans[number] = end, sizes
 
-    def get(self, number: int) -> np.ndarray:
-        start, size = self._spans[number]
+    def get(self, number: int) -> dict[str, Any]:
+        """The tables of an outcome, by their names in it."""
+        start, sizes = self._spans[number]
         self._file.seek(start)
-        return np.frombuffer(self._file.read(size), CYCLE)
+        return dict.fromkeys(TABLES) | {
+            name: np.frombuffer(self._file.read(size), TABLES[name]) for name, size in sizes.items()
+        }
 
 
 class Outcomes(Sequence[Outcome]):
@@ -84,7 +90,7 @@ def outcomes_of(
             raise InputError(f"the run of {run.policy} with seed {run.seed} failed: {run.error}")
         if spool is not None and number in spool:
             begun = task.scenario.start_test(run.seed).outcome()
-            return replace(begun, cycles=spool.get(number))
+            return replace(begun, **spool.get(number))
         with globally_seeded(run.seed):
             outcome = task.play()
         if not np.isclose(outcome.totals().energy, run.totals.energy, rtol=1e-9, atol=0):

@@ -182,7 +182,7 @@ class _Player:
         with redirect_stdout(self._stdout):  # a policy prints where its caller does
             outcome = task.play(lambda share: self._tell(self._done + share / self.tasks))
         if self._spool is not None and task.blank.promise is None:
-            self._spool.put(task.number, outcome.cycles)
+            self._spool.put(task.number, outcome)
         return outcome
 
     def advance(self, done: float) -> None:

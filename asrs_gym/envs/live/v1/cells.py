@@ -23,7 +23,7 @@ from asrs_gym.envs.live.v1.zones import (
     Scratch,
     Zones,
 )
-from asrs_gym.live.engine.layout import inner
+from asrs_gym.jit import inner
 from asrs_gym.live.inlined import inlined, move_index
 from asrs_gym.live.lanes import ZONES
 from asrs_gym.live.offsets import STATION

@@ -15,12 +15,13 @@ from asrs_gym.envs.live.v1.features import ACTIONS, OBSERVATION_SIZE
 from asrs_gym.envs.live.v1.shortlist import write_candidates
 from asrs_gym.envs.live.v1.zones import new_scratch, zones_of
 from asrs_gym.errors import InputError
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner, kernel
 from asrs_gym.jit.crew import NO_JOB, Crew, Shift, end_shift, next_job
 from asrs_gym.jit.entries import entry_point
 from asrs_gym.jit.lists import put, repeated
-from asrs_gym.live.engine.crane import run_command
-from asrs_gym.live.engine.layout import Engine, inner
+from asrs_gym.jit.references import by_value
+from asrs_gym.live.engine.commands import run_command
+from asrs_gym.live.engine.layout import Engine
 from asrs_gym.live.rules import NONE
 from asrs_gym.live.scenario import Scenario
 from asrs_gym.live.simulator import Simulator
@@ -74,7 +75,7 @@ class Episodes:
             simulator.demand.forget_claims()  # the engine has its own copy
         self.simulators[episode] = simulator
         if self._compiled is not None:
-            put(self._compiled.kept[0], episode, simulator.engine)
+            put(self._compiled.kept[0], episode, simulator.reference)
 
     def simulator(self, episode: int) -> Simulator:
         if episode not in self.simulators:
@@ -116,9 +117,9 @@ class Episodes:
         return observations, results
 
     def _compile(self, work: tuple[Any, ...]) -> "_Compiled":
-        engines = repeated(self.simulators[0].engine, len(self.masks))
+        engines = repeated(self.simulators[0].reference, len(self.masks))
         for episode, simulator in self.simulators.items():
-            put(engines, episode, simulator.engine)
+            put(engines, episode, simulator.reference)
         crew, scratches = Crew(self._threads), repeated(new_scratch(), self._threads)
         for thread in range(1, self._threads):
             put(scratches, thread, new_scratch())
@@ -192,4 +193,5 @@ def _advance_one(engine: Engine, episode: int, k: int, work: tuple[Any, ...]) ->
         figures[_TIME, k] = status.time - began
         figures[_ENERGY, k], figures[_LATE_HOURS, k] = energy, late_hours
         flags[_ENDED, k], flags[_REPAIRED, k] = counters.unserved == 0, repaired
-    write_candidates(engine.arrays, zones, scratch, observations[k], mask, commands[episode])
+    view = by_value(engine.arrays)
+    write_candidates(view, zones, scratch, observations[k], mask, commands[episode])

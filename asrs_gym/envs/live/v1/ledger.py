@@ -10,17 +10,17 @@ from asrs_gym.envs.live.v1.episodes import Episodes
 from asrs_gym.envs.live.v1.features import ACTIONS, FIRST_RETRIEVAL, FIRST_STORAGE, WAIT
 from asrs_gym.envs.live.v1.pressure import PACE, count_pressed
 from asrs_gym.envs.live.v1.zones import COMPARED, STEPS, Zones, zones_of
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner, kernel
 from asrs_gym.jit.entries import entry_point
 from asrs_gym.jit.lists import put, repeated
+from asrs_gym.jit.references import by_value
 from asrs_gym.limits import MAX_WINDOW
-from asrs_gym.live.engine.crane import WAIT_SECONDS
-from asrs_gym.live.engine.layout import Engine, inner
+from asrs_gym.live.engine.layout import Engine
 from asrs_gym.live.inlined import move_index
 from asrs_gym.live.lane_prices import LaneTerms, blocked_share, price_lanes
 from asrs_gym.live.offsets import STATION
 from asrs_gym.live.rent import Rents, rents_of
-from asrs_gym.live.rules import BACK, FRONT, NONE
+from asrs_gym.live.rules import BACK, FRONT, NONE, WAIT_SECONDS
 from asrs_gym.live.simulator import Simulator
 from asrs_gym.live.view import View
 
@@ -90,14 +90,14 @@ class Ledger:
                 self._runs[episode] = simulator, rents
                 self._paid[episode] = self._served[episode] = 0
                 if self._compiled is not None:
-                    put(self._compiled[1], episode, (simulator.engine, rents))
+                    put(self._compiled[1], episode, (simulator.reference, rents))
         self._masks = episodes.masks.copy()
         work = zones_of(episodes.lanes), self._masks, episodes.commands, self._terms
         results = self._costs, self._delays, self._overdue
         if self._compiled is None:
-            runs = repeated((self._runs[0][0].engine, self._runs[0][1]), len(self._masks))
+            runs = repeated((self._runs[0][0].reference, self._runs[0][1]), len(self._masks))
             for episode, (simulator, rents) in self._runs.items():
-                put(runs, episode, (simulator.engine, rents))
+                put(runs, episode, (simulator.reference, rents))
             self._compiled = entry_point(_price_all, runs, *work, *results), runs
         price_all, runs = self._compiled
         price_all(runs, *work, *results)
@@ -117,7 +117,7 @@ def _price_all(
     passed, lane_prices = np.empty(MAX_WINDOW), np.zeros(ACTIONS)
     for episode in range(len(runs)):
         engine, rents = runs[episode]
-        view = engine.arrays
+        view = by_value(engine.arrays)
         cycle = PACE * zones.typical_seconds
         storages, retrievals, overdue[episode] = count_pressed(engine, cycle, passed)
         if view.status[0].can_store:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from asrs_gym.arrays import Floats
-from asrs_gym.live.engine.layout import Engine, inner
+from asrs_gym.jit import inner
+from asrs_gym.live.engine.layout import Engine
 from asrs_gym.live.rules import NONE
 
 PACE = 0.85  # a good policy's cycle over the typical one

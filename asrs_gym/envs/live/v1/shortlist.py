@@ -37,9 +37,8 @@ from asrs_gym.envs.live.v1.zones import (
     Scratch,
     Zones,
 )
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner, kernel
 from asrs_gym.limits import MAX_WINDOW
-from asrs_gym.live.engine.layout import inner
 from asrs_gym.live.inlined import inlined, move_index
 from asrs_gym.live.offsets import STATION
 from asrs_gym.live.rules import BACK, FRONT, NONE

@@ -7,9 +7,8 @@ import numpy as np
 from asrs_gym.envs.live.v1.features import S
 from asrs_gym.envs.live.v1.scales import HALF, ONE, ZERO, ratio, squash_cycles
 from asrs_gym.envs.live.v1.zones import GAP, STOCK, TURNOVER, WANTED, Scratch, Zones
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner, kernel
 from asrs_gym.live.counts import counts_of, total_counts
-from asrs_gym.live.engine.layout import inner
 from asrs_gym.live.inlined import inlined
 from asrs_gym.live.rules import CONVEYOR_SHOWN
 from asrs_gym.live.view import View
