@@ -82,6 +82,7 @@ _MOVED = {
     "files.totals": "files.logs.totals",
     "files.workbook": "files.tables.workbook",
     "files.writing": "files.output.writing",
+    "live.engine.upgrade": "compat.runs",
     "model.fingerprint": "fingerprint",
     "model.generate": "batch.generate",
     "model.instance": "batch.instance",

@@ -62,7 +62,15 @@ class Totals:
     busy_seconds: float = 0.0
     seconds: float = 0.0
     held_up_hours: float = 0.0
-    dual_cycles: int | None = None  # None in the totals that a release has stored
+    dual_cycles: int = NONE
+
+    def __post_init__(self) -> None:
+        if self.dual_cycles == NONE:  # a release stored none, and all its cycles were commands
+            vars(self)["dual_cycles"] = self.served - self.cycles
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def energy_per_request(self) -> float:
@@ -72,8 +80,7 @@ class Totals:
     @property
     def dual_share(self) -> float:
         """The share of cycles that both stored and retrieved."""
-        dual = self.served - self.cycles if self.dual_cycles is None else self.dual_cycles
-        return dual / max(self.cycles, 1)
+        return self.dual_cycles / max(self.cycles, 1)
 
     @property
     def passed_over(self) -> float:

@@ -71,6 +71,7 @@ class Simulator:
         measured_from: float = 0.0,
         keep_cycles: bool = True,
     ) -> None:
+        demand.check_read(lanes.warehouse, rules.rotation)
         check_room(demand, lanes)
         self.demand, self.rules, self.measured_from = demand, rules, measured_from
         self.engine = layout.empty_engine(lanes, demand, rules, keep_cycles)
