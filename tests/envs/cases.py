@@ -19,6 +19,7 @@ WRAPPERS = [
 # An id gets those of these arguments that it takes, which keep its episodes short.
 SMALL = {
     "n_requests": 6,
+    "shuttles": 2,
     "warehouse": asrs_gym.Warehouse(columns=5, tiers=3),
     "demand": asrs_gym.DemandGenerator(skus=6, turnovers=0.2),
 }

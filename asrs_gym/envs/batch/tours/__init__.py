@@ -1,0 +1,1 @@
+"""The batch for several shuttles, `MultiShuttleASRS-v0`, single and vectorised."""
