@@ -9,7 +9,13 @@ if TYPE_CHECKING:
     from asrs_agents.batch.pair_policy import PairPolicy
     from asrs_agents.live import Learned, LivePPO
     from asrs_agents.live.candidate_policy import CandidatePolicy
-    from asrs_agents.solvers import PPO, Attention, AttentionNoSurplus, AttentionSampled
+    from asrs_agents.solvers import (
+        PPO,
+        Attention,
+        AttentionNoSurplus,
+        AttentionSampled,
+        AttentionTours,
+    )
     from asrs_agents.training.loop import train
     from asrs_agents.vec_env import SB3VecEnv
 
@@ -18,6 +24,7 @@ __all__ = [
     "Attention",
     "AttentionNoSurplus",
     "AttentionSampled",
+    "AttentionTours",
     "CandidatePolicy",
     "Learned",
     "LivePPO",
@@ -30,6 +37,7 @@ _MODULES = {
     "Attention": "solvers",
     "AttentionNoSurplus": "solvers",
     "AttentionSampled": "solvers",
+    "AttentionTours": "solvers",
     "CandidatePolicy": "live.candidate_policy",
     "Learned": "live",
     "LivePPO": "live",

@@ -92,4 +92,6 @@ def train(
     else:
         size = n or default_requests(algo)
         words = ["compare", "--solvers", f"greedy,{run}", "--n", str(size)]
+        if algo == "attention-tours" and not warehouse:
+            words += ["--shuttles", "2"]
     say(f"Try it: asrs {shlex.join(words + ['--warehouse', str(warehouse)] * bool(warehouse))}")

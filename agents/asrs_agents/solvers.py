@@ -12,12 +12,14 @@ import torch
 from asrs_agents.batch.attention import COLUMNS, AttentionNetwork, sweep, sweeps
 from asrs_agents.batch.pair_network import PairNetwork, best_pairs
 from asrs_agents.networks import load_arrays, seeded, torch_threads
+from asrs_agents.tours.network import TourNetwork, best_tours
 from asrs_agents.training.settings import STOCK_ALGOS
 from asrs_agents.weights_file import read_weights, weights_of
-from asrs_gym import Budget, InputError, Instance, Solver, random_instance, view_requests
+from asrs_gym import Budget, InputError, Instance, Solver, view_requests
 from asrs_gym.toolkit import (
     MAX_ENV_REQUESTS,
     Pairs,
+    Tours,
     check_positive,
     check_whole,
     first_observation,
@@ -53,14 +55,17 @@ class Agent:
         return f"weights {checksum:08x}, {options}"
 
     def prepare(self, instance: Instance) -> None:
+        """Refuse a size or a machine, and build the network, before the clock starts."""
         if instance.n > MAX_ENV_REQUESTS:
+            solver = "exact" if instance.warehouse.shuttles == 1 else "tour-search"
             raise InputError(
                 f"agents take up to {MAX_ENV_REQUESTS:,} requests a side, not {instance.n:,}; "
-                "use the solver 'exact'"
+                f"use the solver {solver!r}"
             )
-        self.solve(random_instance(2, 0), np.random.default_rng(0), Budget())  # builds the network
+        small = Instance(instance.storages[:2], instance.retrievals[:2], instance.warehouse)
+        self.solve(small, np.random.default_rng(0), Budget())
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
         with torch_threads(1):
             return self._solve(instance, torch.tensor(first_observation(instance)), rng, budget)
 
@@ -90,8 +95,8 @@ class PPO(Agent):
     @cached_property
     def network(self) -> PairNetwork:
         """The network, built from the weights on first use."""
-        own = {name.removeprefix("mlp_extractor."): array for name, array in self.arrays.items()}
-        return load_arrays(seeded(PairNetwork), own)
+        arrays = {name.removeprefix("mlp_extractor."): array for name, array in self.arrays.items()}
+        return load_arrays(seeded(PairNetwork), arrays)
 
     def _solve(
         self,
@@ -104,8 +109,33 @@ class PPO(Agent):
 
 
 @dataclass(frozen=True)
+class AttentionTours(Agent):
+    """One episode of `MultiShuttleASRS-v0`, taking the tour network's best score at every step.
+
+    Args:
+        weights: The folder of a run of `attention-tours`. The default is the shipped weights.
+
+    Raises:
+        InputError: The folder holds no weights of this agent.
+    """
+
+    name = algo = "attention-tours"
+
+    @cached_property
+    def network(self) -> TourNetwork:
+        """The network, built from the weights on first use."""
+        return load_arrays(seeded(TourNetwork), self.arrays)
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Tours:
+        with torch_threads(1):
+            return best_tours(self.network, instance)
+
+
+@dataclass(frozen=True)
 class Attention(Agent):
     """One rollout of the attention network, taking its best score at every step.
+
+    With several shuttles, the shipped weights are those of `AttentionTours`.
 
     Args:
         weights: A training run's folder, or None for the shipped weights.
@@ -121,6 +151,15 @@ class Attention(Agent):
         """The network, built from the weights on first use."""
         network = seeded(lambda: AttentionNetwork(columns=COLUMNS[self.algo]))
         return load_arrays(network, self.arrays)
+
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
+        if instance.warehouse.shuttles > 1 and self.name == "attention" and self.weights is None:
+            return self._for_tours.solve(instance, rng, budget)
+        return super().solve(instance, rng, budget)
+
+    @cached_property
+    def _for_tours(self) -> AttentionTours:
+        return AttentionTours()
 
     def _solve(
         self,
@@ -208,7 +247,8 @@ def load_solver(folder: Path) -> Solver:
         from asrs_agents.batch.sb3 import stock_solver
 
         return stock_solver(weights)
-    solvers: dict[str, Any] = {kind.algo: kind for kind in (PPO, Attention, AttentionNoSurplus)}
+    kinds = PPO, Attention, AttentionNoSurplus, AttentionTours
+    solvers: dict[str, Any] = {kind.algo: kind for kind in kinds}
     if algo not in solvers:
         raise InputError(f"{folder}: holds a policy for the live aisle; give it to asrs simulate")
     solver: Solver = solvers[algo](folder)

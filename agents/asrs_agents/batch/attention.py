@@ -192,8 +192,8 @@ def sweeps(
     size = max(32, _SCORES_IN_A_PART // scores.pairs.numel())
     draws = torch.split(_draws(scores, len(temperatures), generator), size, 2)
     parts = torch.split(torch.tensor(temperatures, device=main.device), size)
-    for own_temperatures, own_draws in zip(parts, draws, strict=True):
-        chosen = _follow(scores, own_temperatures, own_draws)[0]
+    for its_temperatures, its_draws in zip(parts, draws, strict=True):
+        chosen = _follow(scores, its_temperatures, its_draws)[0]
         pairs = torch.stack([scores.order.expand_as(chosen), chosen], 2)
         yield (pairs.flip(2) if view & 2 else pairs).cpu().numpy()
 

@@ -1,8 +1,10 @@
 """The batches that agents train on: the paper's, and others as users' may be."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from asrs_gym import Instance, Warehouse, random_instance
+from asrs_gym import Instance, PhysicalEnergy, Warehouse, random_instance, realistic_warehouse
 
 
 def random_warehouse(rng: np.random.Generator) -> Warehouse:
@@ -15,6 +17,22 @@ def random_warehouse(rng: np.random.Generator) -> Warehouse:
         speed_along_mps=float(rng.uniform(2.0, 5.0)),
         speed_up_mps=float(rng.uniform(0.6, 1.6)),
     )
+
+
+def random_machine(rng: np.random.Generator) -> Warehouse:
+    """A machine with 2 to 4 shuttles: the paper's half of the time, and otherwise any other."""
+    shuttles = int(rng.choice([2, 3, 4], p=[0.6, 0.33, 0.07]))
+    if rng.random() < 0.5:
+        return Warehouse(shuttles=shuttles)
+    warehouse = replace(random_warehouse(rng), shuttles=shuttles)
+    if rng.random() < 0.4:
+        energy = PhysicalEnergy() if rng.random() < 0.5 else realistic_warehouse().energy
+        warehouse = replace(warehouse, energy=energy)
+    if rng.random() < 0.25:
+        ends, tiers = [0, warehouse.columns + 1], [0, 0, int(rng.integers(warehouse.tiers))]
+        first, second = ((int(rng.choice(ends)), int(rng.choice(tiers))) for _ in range(2))
+        warehouse = replace(warehouse, input_station=first, output_station=second)
+    return warehouse
 
 
 def random_batch(warehouse: Warehouse, n: int, rng: np.random.Generator) -> Instance:

@@ -22,6 +22,7 @@ _CHECKPOINT_SECONDS = 10.0
 _LEARNERS = {
     "attention": ("asrs_agents.batch.reinforce", "Reinforce"),
     "attention-no-surplus": ("asrs_agents.batch.reinforce", "Reinforce"),
+    "attention-tours": ("asrs_agents.tours.learner", "TourLearner"),
     "ppo": ("asrs_agents.batch.sb3", "PairPPO"),
     "learned": ("asrs_agents.live.learner", "LiveLearner"),
     **dict.fromkeys(LIVE_PPO_ALGOS, ("asrs_agents.live.ppo", "LivePPOLearner")),

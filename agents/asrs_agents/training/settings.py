@@ -20,7 +20,7 @@ STOCK_ALGOS = (*SHORTLIST_ALGOS, *ONE_SIZE_ALGOS)
 # `live-ppo`, and the same training without one of its two ideas.
 LIVE_PPO_ALGOS = ("live-ppo", "live-ppo-no-rent", "live-ppo-mlp")
 LIVE_ALGOS = ("learned", *LIVE_PPO_ALGOS)
-ALGOS = ("attention", "attention-no-surplus", "ppo", *LIVE_ALGOS, *STOCK_ALGOS)
+ALGOS = ("attention", "attention-no-surplus", "attention-tours", "ppo", *LIVE_ALGOS, *STOCK_ALGOS)
 MAX_TRAINING_REQUESTS = 200  # a side
 
 
@@ -88,7 +88,7 @@ class Settings:
         }
 
     def log_digest(self) -> str | None:
-        """Tells any two logs apart. Runs of version 0.1.0 have only the checksum in `identity`."""
+        """Tells any two logs apart. Runs of the first release have only `identity`'s checksum."""
         from asrs_gym.toolkit import digest_demand
 
         return None if self.log is None else digest_demand(self.log)

@@ -1,0 +1,1 @@
+"""The agent for batches with several shuttles."""
