@@ -59,8 +59,9 @@ def check_vec_normalize(model: Any, wrapping: Wrapping | None) -> None:
         if model.num_timesteps and "VecNormalize" in normalising:
             warn(f"the model trained without VecNormalize, but is given one. {LOADING_ADVICE}")
         return
-    is_checked = model._last_obs is not None and (wrapping is None or wrapping.keeps_values)
-    if is_checked or (wrapping is not None and wrapping.has_vec_normalize):
+    if wrapping is not None and wrapping.has_vec_normalize:
+        return
+    if (wrapping is None or wrapping.keeps_values) and _is_raw(model._last_obs):
         return
     if not _is_off_policy(model):
         warn(
@@ -91,6 +92,13 @@ def check_bounds(policy: Any, wrapping: Wrapping | None, bare: gym.Space[Any]) -
 
 def _is_off_policy(model: Any) -> bool:
     return hasattr(model, "replay_buffer")
+
+
+def _is_raw(observations: Any) -> bool:
+    """Normalised features are negative about half of the time, and hardly ever exactly 1."""
+    if isinstance(observations, dict):
+        return all(map(_is_raw, observations.values()))
+    return observations is not None and (np.mean(observations < 0) < 0.25 or 1 in observations)
 
 
 def _is_outside(observations: Any, space: gym.Space[Any]) -> bool:
