@@ -473,7 +473,7 @@ def test_a_wrapper_draws_from_the_seed_of_the_run():
 
 def test_a_solver_pickled_with_only_its_policy_and_name_still_plays():
     model, stored = SETUPS["masks"]().policy, PolicySolver.__new__(PolicySolver)
-    vars(stored).update(policy=model, name="policy")  # as release 0.1.0 has it
+    vars(stored).update(policy=model, name="policy")  # as the first release has it
     assert costs(stored) == costs(model)
     assert describe(PolicySolver(model)) == f"PolicySolver(policy={describe(model)}, name='policy')"
 

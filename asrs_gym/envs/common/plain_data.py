@@ -62,8 +62,8 @@ def to_data(value: Any) -> Any:
     if (name := _name_of(value)) is None:
         named = value if hasattr(value, "__qualname__") else type(value)
         return _marked("other", name=f"{named.__module__}.{named.__qualname__}")
-    own = {field.name: getattr(value, field.name) for field in fields(value) if field.init}
-    return _marked(name, fields=to_data(own), **_checksum(own))
+    values = {field.name: getattr(value, field.name) for field in fields(value) if field.init}
+    return _marked(name, fields=to_data(values), **_checksum(values))
 
 
 def from_data(value: Any, name: str) -> Any:
@@ -128,21 +128,21 @@ def _build(kind: str, data: dict[str, Any], marked: dict[str, Any] | None) -> An
     types: dict[str, Any] = {field.name: field.type for field in fields(cls)}
     if unknown := data.keys() - types.keys():
         raise InputError(f"a {kind} has no field {unknown.pop()!r}")
-    own = {key: _read(item, key) for key, item in data.items()}
-    if marked and _checksum(own).get("checksum") != marked.get("checksum"):
+    values = {key: _read(item, key) for key, item in data.items()}
+    if marked and _checksum(values).get("checksum") != marked.get("checksum"):
         raise InputError(f"the spec's {kind} was edited or damaged: its checksum does not match")
-    for key in own:
+    for key in values:
         if hasattr(types[key], "_make"):  # a named tuple
-            own[key] = types[key]._make(own[key])
-    return cls(**own)
+            values[key] = types[key]._make(values[key])
+    return cls(**values)
 
 
-def _checksum(own: dict[str, Any]) -> dict[str, int]:
+def _checksum(values: dict[str, Any]) -> dict[str, int]:
     """Arrays were checked when they were made, and compiled code trusts their indices."""
-    if not any(isinstance(value, np.ndarray) for value in own.values()):
+    if not any(isinstance(value, np.ndarray) for value in values.values()):
         return {}
     total = 0
-    for key, value in sorted(own.items()):
+    for key, value in sorted(values.items()):
         if isinstance(value, np.ndarray) and value.dtype.kind != "U":
             numbers = np.nan_to_num(value.astype("<f8"), nan=-1.0) + 0.0  # one NaN and one zero
             total = zlib.crc32(numbers.tobytes(), total)

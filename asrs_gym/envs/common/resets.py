@@ -24,10 +24,10 @@ def episode_seeds(seed: Seeds, count: int) -> Sequence[int | None]:
     seed = [plain_value(value) for value in seed]  # by position, be it a Series or a generator
     if len(seed) != count:
         raise InputError(f"{len(seed)} seeds were given for {count} episodes")
-    for own in seed:
-        if own is not None:
-            check_whole("seed", own, 0)
-    return [None if own is None else int(own) for own in seed]
+    for each in seed:
+        if each is not None:
+            check_whole("seed", each, 0)
+    return [None if each is None else int(each) for each in seed]
 
 
 def episodes_to_reset(options: Options | None, count: int) -> Bools:
@@ -54,14 +54,14 @@ def episode_options(
 ) -> list[Any] | None:
     """What `read` makes of each of these episodes' options. None stands for no options."""
     shared = {key: value for key, value in (options or {}).items() if key != "reset_mask"}
-    own = shared.pop("per_episode", None)
-    if own is None:
+    per_episode = shared.pop("per_episode", None)
+    if per_episode is None:
         return [read(shared)] * len(episodes) if shared else None
     if not (
-        isinstance(own, Sequence)
-        and len(own) == count
-        and all(entry is None or isinstance(entry, Mapping) for entry in own)
+        isinstance(per_episode, Sequence)
+        and len(per_episode) == count
+        and all(entry is None or isinstance(entry, Mapping) for entry in per_episode)
     ):
         raise InputError(f"per_episode must be a list of {count} dictionaries, or None for some")
-    merged = [shared | dict(own[e] or {}) for e in episodes]
+    merged = [shared | dict(per_episode[e] or {}) for e in episodes]
     return [read(entry) if entry else None for entry in merged] if any(merged) else None

@@ -25,7 +25,7 @@ class PortableSpec(EnvSpec):
         if not isinstance(other, EnvSpec):
             return NotImplemented
         ours, theirs = _as_data(self), _as_data(other)
-        given = (own.name for own in fields(EnvSpec) if own.init)  # the rest follows from the id
+        given = (each.name for each in fields(EnvSpec) if each.init)  # the others follow the id
         return all(getattr(ours, name) == getattr(theirs, name) for name in given)
 
 
@@ -106,7 +106,9 @@ def _as_data(spec: EnvSpec) -> EnvSpec:
     from asrs_gym.envs.common.plain_data import to_data
 
     wrappers = tuple(
-        replace(own, kwargs=to_data(own.kwargs)) if own.entry_point.startswith("asrs_") else own
-        for own in spec.additional_wrappers
+        replace(layer, kwargs=to_data(layer.kwargs))
+        if layer.entry_point.startswith("asrs_")
+        else layer
+        for layer in spec.additional_wrappers
     )
     return replace(spec, kwargs=to_data(spec.kwargs), additional_wrappers=wrappers)

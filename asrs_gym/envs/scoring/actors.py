@@ -184,7 +184,7 @@ def _keywords(model: Predictor) -> set[str]:
     for predict in (model.predict, *filter(inspect.isfunction, inherited)):
         parameters = inspect.signature(predict).parameters
         names.update(parameters)
-        if all(own.kind is not own.VAR_KEYWORD for own in parameters.values()):
+        if all(each.kind is not each.VAR_KEYWORD for each in parameters.values()):
             break
     return names
 

@@ -58,7 +58,7 @@ class DoubleDeepASRSVectorEnv(NativeVectorEnv):
         self.strict = strict
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_steps" not in state:  # a pickle of 0.1.0, whose episodes all ran in step
+        if "_steps" not in state:  # a pickle of the first release, whose episodes ran in step
             NativeVectorEnv.__init__(self, state["num_envs"], *batch_spaces(state["n_requests"]))
             self._seeds = [-1] * len(state["_rngs"])
             if (episodes := state["_episodes"]) is not None:
