@@ -7,6 +7,8 @@ from .arrays import read_only as read_only
 from .batch.pricing import Tariff as Tariff
 from .batch.pricing import tariffs as tariffs
 from .batch.schedule import Pairs as Pairs
+from .batch.tours.bound.optimum import check_provable as check_provable
+from .batch.tours.bound.optimum import optimal_tours as optimal_tours
 from .batch.tours.check import Tour as Tour
 from .batch.tours.check import Tours as Tours
 from .batch.tours.tariff import TourTariff as TourTariff
