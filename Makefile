@@ -3,7 +3,7 @@ BIN := .venv/bin
 PEERS := .venv-peers/bin
 LOWEST ?= .venv-lowest
 NEWEST ?= .venv-newest
-TEST_TOOLS := hypothesis pytest pytest-xdist
+TEST_TOOLS := hypothesis openpyxl pandas pytest pytest-xdist
 TESTS ?= -n 2
 
 .PHONY: demo docs test test-install test-libraries test-versions test-lowest test-newest lint bench
