@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 import torch
+from joblib import cpu_count
 from torch import nn
 
 from asrs_gym import InputError
@@ -36,7 +37,7 @@ def load_arrays(network: N, arrays: dict[str, np.ndarray]) -> N:
 @contextmanager
 def torch_threads(count: int | None) -> Iterator[None]:
     before = torch.get_num_threads()
-    torch.set_num_threads(count or before)
+    torch.set_num_threads(count or min(before, cpu_count()))  # torch ignores a container's quota
     torch.set_flush_denormal(True)  # sharp attention yields many, and they are slow on a CPU
     try:
         yield
