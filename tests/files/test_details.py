@@ -51,6 +51,7 @@ def test_inches_and_gaps(read):
     [
         ("height", "150", "row 2: height '150' would be 150 metres.*height_unit = \"cm\""),
         ("height", "80", "would be 80 metres"),
+        ("height (cm)", "1.4", "would be 0.014 metres"),
         ("height", "tall", "height 'tall' is not a number"),
         ("height", "-1", "is below 0"),
         ("height;height", "1;2", "several columns.*columns.height = 4"),

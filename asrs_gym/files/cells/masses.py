@@ -17,7 +17,7 @@ from asrs_gym.limits import MAX_MASS_KG
 from asrs_gym.live.pallets import HEIGHT_DIGITS
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d]+)\.?")
-_TALLEST_M = 10  # no load is taller, so a larger number is in another unit
+_LOWEST_M, _TALLEST_M = 0.05, 10  # of any load, so a number outside is in another unit
 
 
 def settle_unit_column(table: Table) -> None:
@@ -60,7 +60,7 @@ def parse_heights(table: Table) -> Floats:
     lines = " or ".join(table.line("height_unit", unit) for unit in ("cm", "mm", "in"))
     table.refuse(metres < 0, lambda k: table.cause("height", cells[k], "is below 0"))
     table.refuse(
-        metres > _TALLEST_M,
+        (metres > _TALLEST_M) | ((metres > 0) & (metres < _LOWEST_M)),
         lambda k: (
             f"height {cells[k][:60]!r} would be {metres[k]:g} metres; name its unit in the cell, "
             f"as in '150 cm', or in the header, as in 'height (cm)', or {WRITE} {lines}"

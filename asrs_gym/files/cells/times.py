@@ -100,8 +100,8 @@ def parse_on_clock(table: Table, name: str, epoch: datetime | None) -> Floats:
         unit = "spreadsheet" if epoch else "s"
     order = table.mapping.date_order or table.date_order
     table.mapping = replace(table.mapping, time_unit=unit or None, date_order=order)
-    if not announces:
-        table.ignore("date")
+    if not announces:  # those are of the movement
+        table.ignore("date", "time_zone")
     start = parse_times(table, [name], number_parser(table, [name, "time"]), required=False)
     seconds: Floats = table.values[name]
     if announces and start and epoch and (start.tzinfo is None) != (epoch.tzinfo is None):
