@@ -10,11 +10,14 @@ import numpy as np
 from asrs_gym.errors import InputError
 
 EXACT_FLOATS = 2**53  # from here on, a float has lost the last digits of a whole number
-_MISSING_TYPES = ("NoneType", "NAType", "NaTType", "MaskedConstant")
+_MISSING_TYPES = {"NoneType", "NAType", "NaTType", "MaskedConstant"}
+_NEVER_MISSING = {str, int, bool}  # asked first, for speed
 
 
 def is_missing(value: Any) -> bool:
     """Whether a value is None, NaN, NaT, pandas' NA, or masked."""
+    if type(value) in _NEVER_MISSING:
+        return False
     if isinstance(value, float | Decimal | np.generic):
         return bool(value != value)
     return type(value).__name__ in _MISSING_TYPES
@@ -22,7 +25,7 @@ def is_missing(value: Any) -> bool:
 
 def plain_value(value: Any) -> Any:
     """A value in one of Python's types, or None if it is missing."""
-    if type(value) in (str, int, bool):
+    if type(value) in _NEVER_MISSING:
         return value
     if is_missing(value):
         return None
@@ -75,8 +78,8 @@ def as_code(name: str, value: Any) -> str:
     Raises:
         InputError: If it is a float that has lost digits.
     """
-    if type(value) is str:
-        return value
+    if type(value) in _NEVER_MISSING:
+        return str(value)
     if isinstance(value, tuple) and len(value) == 1:  # a key of a group by one column
         (value,) = value
     value = plain_value(value)
@@ -91,6 +94,8 @@ def as_code(name: str, value: Any) -> str:
 
 def as_whole(value: Any, missing: Any = None) -> Any:
     """3 for 3.0, as a column with gaps holds it. Any other value stays, for a check to judge."""
+    if type(value) in _NEVER_MISSING:
+        return value
     if is_missing(value):
         return missing
     whole = isinstance(value, float | np.floating | Decimal) and float(value).is_integer()

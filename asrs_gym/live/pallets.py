@@ -68,14 +68,16 @@ class Pallet:
         if is_missing(self.sku):
             raise InputError(f"a pallet needs a SKU, not {self.sku!r}")
         for name in ("sku", "id", "batch"):
-            put(name, as_code(f"a pallet's {name}", getattr(self, name)))
+            if type(code := getattr(self, name)) is not str:
+                put(name, as_code(f"a pallet's {name}", code))
         for name in ("mass", "height", "arrival", "expiry"):
             if (number := getattr(self, name)) is not None:
                 put(name, as_number(number))
         if isinstance(self.expiry, float) and self.expiry == np.inf:
             put("expiry", None)
-        put("aisle", as_whole(self.aisle, 0))
-        put("row", as_whole(self.row, 0))
+        for name in ("aisle", "row"):
+            if type(number := getattr(self, name)) is not int:
+                put(name, as_whole(number, 0))
         if self.mass is not None:
             check_number("a pallet's mass", self.mass, 0, MAX_MASS_KG)
         if self.height is not None:
@@ -85,9 +87,9 @@ class Pallet:
             if (time := getattr(self, name)) is not None:
                 what = f"a pallet's {name}, in seconds on the log's clock,"
                 check_number(what, time, -MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS)
-        if as_whole(self.locked, False) not in (True, False):
+        if (locked := as_whole(self.locked, False)) not in (True, False):
             raise InputError(f"a pallet's locked must be True or False, not {self.locked!r}")
-        put("locked", bool(as_whole(self.locked, False)))
+        put("locked", bool(locked))
         check_whole("a pallet's aisle", self.aisle, 0, MAX_RACKS)
         put("position", _checked_position(self.position))
         if self.position is None:
@@ -165,13 +167,20 @@ def _counted(stock: Any, source: str) -> tuple[dict[str, int], tuple[Pallet, ...
     return dict(Counter(pallet.sku for pallet in listed)), tuple(listed) or None
 
 
+def _checked_count(sku: Any, given: Any, source: str) -> tuple[str, int]:
+    name, count = as_code(f"{source}: the SKU", sku), as_whole(given, given)
+    check_whole(f"{source}: the pallets of SKU {name!r}", count, 0, 10**9)
+    if count and is_missing(sku):
+        raise InputError(f"{source}: the SKU of {count:,} pallets is missing")
+    return name, int(count)
+
+
 def _added_up(entries: list[tuple[Any, Any]], source: str) -> dict[str, int]:
     """A SKU may come twice in a Series, and in a dict as 7 and "7"."""
-    counts: Counter[str] = Counter()
-    for sku, given in entries:
-        name, count = as_code(f"{source}: the SKU", sku), as_whole(given, given)
-        check_whole(f"{source}: the pallets of SKU {name!r}", count, 0, 10**9)
-        if count and is_missing(sku):
-            raise InputError(f"{source}: the SKU of {count:,} pallets is missing")
-        counts[name] += int(count)
+    counts: dict[str, int] = {}
+    for name, count in entries:
+        # Each generated episode comes this way, with values that need nothing.
+        if not (type(name) is str and type(count) is int and 0 <= count <= MAX_STOCK_PALLETS):
+            name, count = _checked_count(name, count, source)
+        counts[name] = counts.get(name, 0) + count
     return {name: counts[name] for name in sorted(counts) if counts[name]}
