@@ -17,7 +17,7 @@ def half_interval(sample):
 
 def holm_of_two(p_values):
     """The smaller is doubled, and the larger may not then be below it."""
-    return np.maximum(p_values, min(2 * min(p_values), 1))
+    return np.maximum(p_values, min(2 * min(p_values), 1)).tolist()
 
 
 def test_the_savings_of_several_policies():
