@@ -27,6 +27,13 @@ gymnasium.register(
     disable_env_checker=True,
 )
 gymnasium.register(
+    "MultiShuttleASRS-v0",
+    entry_point="asrs_gym.envs.batch.tours.single:MultiShuttleASRSEnv",
+    vector_entry_point="asrs_gym.envs.batch.tours.vector:MultiShuttleASRSVectorEnv",
+    order_enforce=False,
+    disable_env_checker=True,
+)
+gymnasium.register(
     "DoubleDeepASRSLive-v0",
     entry_point="asrs_gym.envs.live.v0.single:DoubleDeepASRSLiveEnv",
     order_enforce=False,

@@ -21,6 +21,7 @@ from .batch.tours.trips import Trip as Trip
 from .batch.tours.trips import Visit as Visit
 from .envs.batch.observation import view_requests as view_requests
 from .envs.batch.pairs.wrappers import TravelBetweenReward as TravelBetweenReward
+from .envs.batch.tours.view import view_stops as view_stops
 from .envs.common.mask_in_observation import MaskInObservation as MaskInObservation
 from .envs.live.v0.observation import view_aisle as view_aisle
 from .envs.live.v0.wrappers import RuleChoosesLane as RuleChoosesLane
