@@ -6,8 +6,9 @@ from scipy.optimize import linear_sum_assignment
 from tour_cases import COUNTS, MACHINES, batch, optimum, tour_costs
 
 from asrs_baselines.tour_search import TourSearch, farthest_first
-from asrs_baselines.tour_search.anneal import BEST, NOW, anneal, new_state
+from asrs_baselines.tour_search.anneal import anneal, new_state
 from asrs_baselines.tour_search.assignment import assign
+from asrs_baselines.tour_search.best import merge, new_best
 from asrs_baselines.tour_search.block import new_block, price_pieces
 from asrs_gym import Stop, Warehouse, batch_bound, random_instance, solve
 from asrs_gym.toolkit import tour_tariff
@@ -64,10 +65,10 @@ def test_a_block_is_priced_as_by_trying_every_place(counts, shuttles, machine):
                 for direction in (1, -1)
             ]
             assert block.costs[row, column] == pytest.approx(tour_costs(instance, ways).min())
-    for total, rows in ((NOW, state.tours), (BEST, state.best)):
+    for rows, costs in ((state.tours, state.costs), (state.best.tours, state.best.costs)):
         assert sorted(rows[rows >= 0]) == list(range(sum(counts)))
         travel = tour_costs(instance, [tariff.stops(row) for row in rows]).sum()
-        assert state.totals[total] == pytest.approx(travel)
+        assert costs.sum() == pytest.approx(travel)
 
 
 def test_the_assignment_agrees_with_scipy():
@@ -80,3 +81,11 @@ def test_the_assignment_agrees_with_scipy():
         assert sorted(wholes[0, :size]) == list(range(size))
         least = cost[linear_sum_assignment(cost[:size, :size])].sum()
         assert cost[wholes[0, :size], range(size)].sum() == least
+
+
+def test_the_best_takes_only_the_parts_that_are_cheaper():
+    best = new_best(np.array([[0, 1], [2, 3], [4, 5], [6, 7]]), np.array([5.0, 5, 5, 5]))
+    other = np.array([[3, 0], [1, -1], [2, -1], [4, 7], [6, 5]])
+    merge(best, other, np.array([6.0, 1, 2, 1, 10]))
+    assert best.tours.tolist() == [[1, -1], [2, -1], [3, 0], [4, 5], [6, 7]]
+    assert best.costs.sum() == 19

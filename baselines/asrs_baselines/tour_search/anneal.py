@@ -6,15 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asrs_baselines.tour_search.assignment import assign
+from asrs_baselines.tour_search.best import Best, merge, new_best
 from asrs_baselines.tour_search.block import Block, join, price_pieces
 from asrs_baselines.tours import EMPTY, sequence_stops
 from asrs_gym.compiled import kernel
-from asrs_gym.toolkit import Bools, Floats, Ints, TourTariff
+from asrs_gym.toolkit import Floats, Ints, TourTariff
 
 Random = NDArray[np.uint64]
-NOW, BEST = 0, 1
 _NEIGHBOURS = 48
 _NOISE = 2048
+_SPARE_TOURS = 2
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
@@ -24,19 +25,17 @@ class State(NamedTuple):
     tours: Ints  # (tours, 2 * shuttles): nodes, padded with EMPTY
     costs: Floats  # (tours,)
     tour_of: Ints  # (requests,)
-    best: Ints  # like `tours`
-    totals: Floats  # the travel NOW, and of the BEST
-    unsaved: Bools  # (tours,) which may differ from the best
+    best: Best
     neighbours: Ints  # (requests, k) nearest first, or EMPTY until they are needed
     shapes: Ints  # (k, 2) the storages and the retrievals of a piece, to draw from
     noise: Floats
     random: Random  # (1,)
-    tune: Ints
 
 
 def new_state(tariff: TourTariff, tours: Ints, rng: np.random.Generator) -> State:
-    """Start from these rows of nodes. There will never be more tours than rows, empty or not."""
-    costs, tours = sequence_stops(tariff, tours)
+    """Start from these rows of nodes, in their cheapest sequence, with room for two more tours."""
+    spare = np.full((_SPARE_TOURS, tours.shape[1]), EMPTY)
+    costs, tours = sequence_stops(tariff, np.vstack([tours, spare]))
     n, shuttles = len(tariff.kg), tariff.shuttles
     tour_of = np.empty(n, np.int64)
     tour_of[tours[tours != EMPTY]] = np.nonzero(tours != EMPTY)[0]
@@ -50,14 +49,11 @@ def new_state(tariff: TourTariff, tours: Ints, rng: np.random.Generator) -> Stat
         tours=tours,
         costs=costs,
         tour_of=tour_of,
-        best=tours.copy(),
-        totals=np.full(2, costs.sum()),
-        unsaved=np.zeros(len(tours), bool),
+        best=new_best(tours, costs),
         neighbours=np.full((n, min(_NEIGHBOURS, n)), EMPTY),
         shapes=np.array(shapes),
         noise=-rng.gumbel(size=_NOISE),
         random=rng.integers(2**63, size=1, dtype=np.uint64),
-        tune=np.array([5, 50, 0]),
     )
 
 
@@ -71,6 +67,7 @@ def anneal(tariff: TourTariff, state: State, block: Block, temperature: float, s
     most = len(block.tours)
     reals, wholes, moved_within = np.empty((2, most)), np.empty((4, most), np.int64), np.empty(most)
     distances, taken_at = np.empty(state.neighbours.shape[1]), np.full(len(state.tours), -1)
+    steps_per_merge = 1 + len(state.tours) // 3
     for step in range(steps):
         seed = _draw(state.random, len(tariff.kg))
         if state.neighbours[seed, 0] == EMPTY:
@@ -96,22 +93,10 @@ def anneal(tariff: TourTariff, state: State, block: Block, temperature: float, s
             cost = state.costs[tour]
             if row != column or moved_within[row] < cost - 1e-12 * abs(cost):
                 state.costs[tour] = join(tariff, block, row, column, state.tours[tour])
-                state.totals[NOW] += state.costs[tour] - cost
-                state.unsaved[tour] = True
                 for place in range(block.moved[column]):
                     state.tour_of[block.pieces[column, place]] = tour
-        if state.totals[NOW] < state.totals[BEST]:
-            _save(state)
-
-
-@kernel(_nrt=False)
-def _save(state: State) -> None:
-    state.totals[BEST] = state.totals[NOW]
-    for tour in range(len(state.tours)):
-        if state.unsaved[tour]:
-            state.unsaved[tour] = False
-            for place in range(state.tours.shape[1]):
-                state.best[tour, place] = state.tours[tour, place]
+        if (steps - 1 - step) % steps_per_merge == 0:
+            merge(state.best, state.tours, state.costs)
 
 
 @kernel(_nrt=False, forceinline=True)
@@ -141,15 +126,15 @@ def _find_neighbours(tariff: TourTariff, node: int, nearest: Ints, distances: Fl
 def _gather(state: State, block: Block, seed: int, taken_at: Ints, step: int) -> int:
     """Fill the block with tours that pass near the seed, and return their number."""
     size, random = 0, state.random
-    if _draw(random, 100) < state.tune[0]:
+    if _draw(random, 10) == 0:  # a spare tour, which can begin with a piece
         tour = len(state.tours) - 1
         while tour and state.tours[tour, 0] != EMPTY:
             tour -= 1
         block.tours[0], block.anchors[0], taken_at[tour], size = tour, EMPTY, step, 1
-    anchored = _draw(random, 100) < state.tune[1]
+    anchored = _draw(random, 3) == 0
     for node in state.neighbours[seed]:
         tour = state.tour_of[node]
-        if taken_at[tour] != step and _draw(random, 100) >= state.tune[2]:
+        if taken_at[tour] != step:
             block.tours[size], block.anchors[size] = tour, node if anchored else EMPTY
             taken_at[tour], size = step, size + 1
             if size == len(block.tours):
