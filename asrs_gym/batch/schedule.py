@@ -82,10 +82,12 @@ class CraneTotals:
 
 
 def _pairs(schedule: "Schedule") -> tuple[tuple[int, int], ...]:
+    """The (storage, retrieval) indices of each cycle, unless a tour uses several shuttles."""
     return pairs_of_tours(schedule.instance, schedule.tours)
 
 
 def _tours(schedule: "Schedule") -> tuple[Tour, ...]:
+    """The stops of each tour, in running order."""
     return tours_of_pairs(schedule.instance, schedule.pairs)
 
 
