@@ -8,6 +8,7 @@ from asrs_baselines.pso import PSO
 from asrs_baselines.rules import FCFS, Greedy, Nearest
 from asrs_baselines.sampling import RandomDP, RandomSearch, SingleDP
 from asrs_baselines.swap import Swap
+from asrs_baselines.tour_search import TourSearch
 from asrs_baselines.woa import WOA
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "RandomSearch",
     "SingleDP",
     "Swap",
+    "TourSearch",
 ]
