@@ -170,8 +170,8 @@ def test_it_renders(vector):
 )
 @pytest.mark.parametrize("mode", ["NextStep", "SameStep", "Disabled"])
 def test_episode_statistics_are_right_when_episodes_end_apart(vector, kind, mode, place):
-    if place == "listed" and gym.__version__.startswith("1.1."):
-        pytest.skip("in Gymnasium 1.1, DictInfoToList itself fails on these statistics")
+    if place == "listed" and gym.__version__.startswith(("1.1.", "1.2.")):
+        pytest.skip("in Gymnasium 1.1 and 1.2.0, DictInfoToList itself fails on these statistics")
     if place == "inside":
         inner = vector(kind, mode, wrappers=[gym.wrappers.RecordEpisodeStatistics])
     else:

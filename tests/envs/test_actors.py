@@ -18,6 +18,7 @@ from stable_baselines3.common.monitor import Monitor
 import asrs_gym
 from asrs_agents import PairPolicy, SB3VecEnv
 from asrs_gym import InputError, InputWarning, MaskInObservation, PolicySolver, solve
+from asrs_gym.envs.batch.tours.single import MultiShuttleASRSEnv
 from asrs_gym.envs.scoring.actors import Actor
 from asrs_gym.studies.core.digests import describe
 
@@ -451,6 +452,26 @@ def test_the_pair_policy_takes_normalised_rewards_and_refuses_normalised_observa
     model = learn(vec_env.VecNormalize(dummy(make(PAIRS)), norm_obs=False))
     assert costs(model) == pytest.approx([own_loop(model, instance) for instance in INSTANCES])
     assert len(solve(asrs_gym.random_instance(5, 0), model).pairs) == 5
+
+
+@pytest.mark.parametrize("shuttles", [1, 3])
+def test_a_model_of_tours_plays_as_in_its_own_loop_and_needs_its_normalisation(tmp_path, shuttles):
+    warehouse = asrs_gym.Warehouse(shuttles=shuttles)
+    instance = asrs_gym.random_instance(N, 0, warehouse=warehouse)
+    envs = vec_env.VecNormalize(dummy(MultiShuttleASRSEnv(instance=instance)))
+    model = trained(envs, MaskablePPO)
+    envs.training, observations, cost, ended = False, envs.reset(), 0, False
+    while not ended:
+        masks = np.stack(envs.env_method("action_masks"))
+        actions, _ = model.predict(observations, deterministic=True, action_masks=masks)
+        observations, _, (ended,), (info,) = envs.step(actions)
+        cost += info["cost"]
+    assert solve(instance, model).cost == pytest.approx(cost)
+    model.save(tmp_path / "model")
+    with pytest.raises((InputError, InputWarning), match="VecNormalize"):  # warnings raise here
+        solve(instance, MaskablePPO.load(tmp_path / "model"))
+    trained(MultiShuttleASRSEnv(instance=instance), DQN).save(tmp_path / "plain")
+    solve(instance, DQN.load(tmp_path / "plain"))
 
 
 def test_a_stateful_policy_is_reset_before_each_batch():

@@ -11,9 +11,11 @@ import numpy as np
 from asrs_gym.batch.budget import Budget
 from asrs_gym.batch.instance import Instance
 from asrs_gym.batch.schedule import Pairs, check_pairs
+from asrs_gym.batch.tours.check import Tours
 from asrs_gym.envs.batch.pairs.rules import batch_spaces
 from asrs_gym.envs.batch.pairs.single import DoubleDeepASRSEnv
 from asrs_gym.envs.batch.shortlist.view import shortlist_spaces
+from asrs_gym.envs.batch.tours.view import tour_spaces
 from asrs_gym.envs.scoring.actors import Actor, Policy, picklable
 from asrs_gym.envs.scoring.traces import LOADING_ADVICE
 from asrs_gym.errors import InputError
@@ -44,11 +46,11 @@ class PolicySolver:
     env: Any = off_by_default(None)  # noqa: RUF009 (it returns a field)
 
     def __post_init__(self) -> None:
-        actor, shortlist = self._actor, _is_for_shortlist(self._actor)
+        actor, view = self._actor, _view_of(self._actor)
         # A study tells solvers apart by their fields, so this one says what the policy plays in.
         wrapped = actor.wrapping is not None and actor.wrapping.fingerprint
-        needed = wrapped or (shortlist and self.env is not None)
-        object.__setattr__(self, "env", _Setting(actor, shortlist) if needed else None)
+        needed = wrapped or (view != "pairs" and self.env is not None)
+        object.__setattr__(self, "env", _Setting(actor) if needed else None)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"policy": picklable(self.policy)}
@@ -72,23 +74,27 @@ class PolicySolver:
         env.reset()
         env.step(0)
 
-    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs:
-        """Play one crane's batch, and return its pairs."""
+    def solve(self, instance: Instance, rng: np.random.Generator, budget: Budget) -> Pairs | Tours:
+        """Play one crane's batch, and return its pairs, or its tours in `MultiShuttleASRS-v0`."""
         env = self._env(instance)
         self._fitted(env).play(env, seed=int(rng.integers(2**31)))  # for wrappers that draw
-        return env.pairs
+        return env.pairs if isinstance(env, DoubleDeepASRSEnv) else env.tours
 
-    def _env(self, instance: Instance) -> DoubleDeepASRSEnv:
-        if not _is_for_shortlist(self._actor):
+    def _env(self, instance: Instance) -> Any:
+        if (view := _view_of(self._actor)) == "pairs":
             return DoubleDeepASRSEnv(instance=instance)
-        from asrs_gym.envs.batch.shortlist.single import DoubleDeepASRSShortlistEnv  # loads numba
+        if view == "tours":  # these two load numba
+            from asrs_gym.envs.batch.tours.single import MultiShuttleASRSEnv
+
+            return MultiShuttleASRSEnv(instance=instance)
+        from asrs_gym.envs.batch.shortlist.single import DoubleDeepASRSShortlistEnv
 
         return DoubleDeepASRSShortlistEnv(instance=instance)
 
-    def _fitted(self, env: DoubleDeepASRSEnv) -> Actor:
+    def _fitted(self, env: Any) -> Actor:
         actor, model = self._actor, self.policy
         sized = isinstance(model, Predictor) and hasattr(model, "action_space")
-        if not sized or actor.action_space is None or _is_for_shortlist(actor):
+        if not sized or actor.action_space is None or _view_of(actor) != "pairs":
             return actor
         built_for = _size(actor.action_space)
         if built_for == env.n_requests:
@@ -105,30 +111,29 @@ class PolicySolver:
 @dataclass(frozen=True)
 class _Setting:
     actor: Actor
-    shortlist: bool
 
     @property
     def fingerprint(self) -> str:
         assert self.actor.wrapping is not None
-        return f"{'shortlist' if self.shortlist else 'pairs'}: {self.actor.wrapping.fingerprint}"
+        return f"{_view_of(self.actor)}: {self.actor.wrapping.fingerprint}"
 
 
-def _is_for_shortlist(actor: Actor) -> bool:
-    """Tell the two batch environments apart by their spaces, and refuse any other."""
+def _view_of(actor: Actor) -> str:
+    """Tell the batch environments apart by their spaces, and refuse any other."""
     observations, actions = actor.observation_space, actor.action_space
     if observations is None or actions is None:
-        return False
-    if (observations, actions) == shortlist_spaces():
-        return True
-    if 1 <= (n := _size(actions)) <= MAX_ENV_REQUESTS and (observations, actions) == batch_spaces(
-        n
-    ):
-        return False
+        return "pairs"
+    views = {"shortlist": shortlist_spaces(), "tours": tour_spaces()}
+    if 1 <= (n := _size(actions)) <= MAX_ENV_REQUESTS:
+        views["pairs"] = batch_spaces(n)
+    for view, spaces in views.items():
+        if (observations, actions) == spaces:
+            return view
     raise InputError(
         f"the policy is for observations {type(observations).__name__}{observations.shape or ''} "
-        f"and actions {actions}, which are those of neither DoubleDeepASRS-v0 nor "
-        "DoubleDeepASRSShortlist-v0. If it is for the live aisle, give it to simulate. Otherwise "
-        f"its wrappers are missing. {LOADING_ADVICE}"
+        f"and actions {actions}, which are those of neither DoubleDeepASRS-v0, nor "
+        "DoubleDeepASRSShortlist-v0, nor MultiShuttleASRS-v0. If it is for the live aisle, give it "
+        f"to simulate. Otherwise its wrappers are missing. {LOADING_ADVICE}"
     )
 
 
