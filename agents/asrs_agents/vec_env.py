@@ -115,7 +115,9 @@ class SB3VecEnv(VecEnv):
         everyone = range(self.num_envs)
         if indices is None:
             return everyone
-        return [everyone[e] for e in ([indices] if np.isscalar(indices) else indices)]
+        return [
+            everyone[e] for e in ([indices] if isinstance(indices, int | np.integer) else indices)
+        ]
 
     def _reset_one(
         self, episode: int, *, seed: int | None = None, options: Info | None = None

@@ -74,7 +74,8 @@ class Crew:
         shift = self.shift(jobs)
         parts: list[Future[bool]] = []
         for thread in range(1, min(threads, len(self._helpers) + 1)):
-            parts.append(part := Future())
+            part: Future[bool] = Future()
+            parts.append(part)
             self._orders.put((part, partial(work, Shift(thread, *shift[1:]), *arguments)))
         if not work(shift, *arguments):
             for part in parts:

@@ -62,6 +62,7 @@ class _Visitor:
     def __call__(self, function: bytes, episodes: list[int]) -> bytes | None:
         if self._episode not in episodes:
             return None
+        outcome: tuple[Any, Exception | None]
         try:
             outcome = pickle.loads(function)(self._find_host()), None
         except Exception as error:

@@ -30,7 +30,8 @@ def check_statistics(wrapping: Wrapping, model: Any | None) -> None:
         model: A model that was not trained behind these very wrappers, or None.
     """
     steps = 0 if model is None else model.num_timesteps
-    copies = np.size(getattr(model, "_last_episode_starts", None))  # of the environment in training
+    starts: Any = getattr(model, "_last_episode_starts", None)
+    copies = np.size(starts)  # of the environment in training
     for name, seen, is_shared in wrapping.statistics:
         if seen < max(1, steps if is_shared else steps // copies):
             trained = f", and the model trained on {steps:,}" if steps else ""
@@ -80,7 +81,7 @@ def check_bounds(policy: Any, wrapping: Wrapping | None, bare: gym.Space[Any]) -
     """Refuse a model whose space shows a wrapper that scaled its observations, and is missing."""
     if not (is_a(policy, "BaseAlgorithm") or is_a(policy, "BasePolicy")):
         return
-    spaces = policy.observation_space, bare
+    spaces: tuple[Any, Any] = policy.observation_space, bare
     if (wrapping is None or wrapping.keeps_values) and all(hasattr(s, "low") for s in spaces):
         expected, given = (f"{s.low.min():g} to {s.high.max():g}" for s in spaces)
         if expected != given:

@@ -143,7 +143,7 @@ def _of_workers(envs: Any) -> Wrapping:
         _last_read[envs] = wrapping
         if wrapping.wrappers is None:
             return _last_read[envs]
-        return replace(wrapping, wrappers=wrapping.wrappers.following(envs))
+        return replace(_last_read[envs], wrappers=wrapping.wrappers.following(envs))
     if envs not in _last_read:
         warn(
             f"the model's {name} is closed, so the wrappers inside it cannot be read, and the "
