@@ -1,6 +1,6 @@
 """Block sequencing, which makes a live policy of any batch solver."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -117,7 +117,8 @@ class Block:
         instance = Instance(
             _requests(aisle, places, aisle.conveyor[: len(places)]),
             _requests(aisle, window["lane"], window),
-            lanes.warehouse,
+            # A command runs one cycle, and a locked lane may still hold stock to retrieve.
+            replace(lanes.warehouse, shuttles=1, locked_lanes=()),
         )
         if not run.prepared and hasattr(self.solver, "prepare"):
             self.solver.prepare(instance)
