@@ -31,7 +31,7 @@ def height_classes(demand: Demand, lanes: Lanes) -> HeightClasses:
     """Where a demand gives no heights, all lanes are of one class."""
     heights, depths = pallet_heights(demand), lanes.warehouse.depths
     if heights is None:
-        of_pallet = np.broadcast_to(np.int16(0), demand.stock.sum() + demand.is_storage.sum())
+        of_pallet: Any = np.broadcast_to(np.int16(0), demand.stock.sum() + demand.is_storage.sum())
         of_lane = np.where(lanes.locked, NONE, 0).astype(np.int16)
         return HeightClasses(np.array([np.inf]), np.array([lanes.capacity]), of_lane, of_pallet)
     clearance, counts = np.unique(lanes.clearance[~lanes.locked], return_counts=True)

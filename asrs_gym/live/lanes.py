@@ -92,11 +92,11 @@ class Lanes:
 
     def seconds_out(self, lanes: Ints) -> Floats:
         """The travel time from the input station to each of these lanes."""
-        return self.move_seconds[move_index(self.move_seconds, self.input_site, self.site[lanes])]
+        return self._seconds(self.input_site, self.site[lanes])
 
     def seconds_home(self, lanes: Ints) -> Floats:
         """The travel time from each of these lanes to the output station."""
-        return self.move_seconds[move_index(self.move_seconds, self.site[lanes], self.output_site)]
+        return self._seconds(self.site[lanes], self.output_site)
 
     def seconds_between(self, lanes: Ints, others: Ints) -> Floats:
         """The travel time from each lane to each of the others: (others, lanes)."""
@@ -130,6 +130,10 @@ class Lanes:
     def positions(self) -> int:
         """The places for pallets in the lanes that are not locked."""
         return (len(self) - len(self.warehouse.locked_lanes)) * int(self.warehouse.depths)
+
+    def _seconds(self, origin: Any, target: Any) -> Floats:
+        seconds: Floats = self.move_seconds[move_index(self.move_seconds, origin, target)]
+        return seconds
 
 
 def lanes_of(warehouse: Warehouse | None) -> Lanes:

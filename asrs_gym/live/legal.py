@@ -84,9 +84,9 @@ def legal_moves(view: View, crane: CraneView, sites: Any, moves: Any) -> int:
 @inner
 def site_at(crane: CraneView, sites: Any, place: int) -> int:
     if place >= 0:
-        return sites[place]  # type: ignore[no-any-return]
+        return sites[place]
     status = crane.status[0]
-    return status.input_site if place == INPUT else status.output_site  # type: ignore[no-any-return]
+    return status.input_site if place == INPUT else status.output_site
 
 
 @inner

@@ -129,7 +129,7 @@ class Outcome:
     measured_from: float
     rules: Rules = Rules()  # noqa: RUF009 (frozen)
     stock_places: Ints | None = field(default=None, repr=False)
-    services: np.ndarray = field(default=None, repr=False)  # type: ignore[assignment]
+    services: np.ndarray = field(default=None, repr=False)  # type: ignore[arg-type]
     moves: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:

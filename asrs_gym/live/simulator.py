@@ -141,7 +141,7 @@ class Simulator:
         for kind in (CompiledPolicy, CompiledMovePolicy):
             # A subclass with a call of its own must not be bypassed.
             if isinstance(policy, kind) and type(policy).__call__ is kind.__call__:
-                decide, arguments = policy.compiled(self.aisle)  # type: ignore[attr-defined]
+                decide, arguments = policy.compiled(self.aisle)
                 by_moves = kind is CompiledMovePolicy
                 loop = loops.serving_loop(self.reference, self._shown, decide, arguments, by_moves)
                 serve = partial(self._serve_compiled, *loop)
@@ -175,7 +175,7 @@ class Simulator:
             if needs == layout.TIDYING:
                 tidy(self.reference)
         counters["needs"] = layout.NOTHING
-        self.unserved: int = counters["unserved"].item()
+        self.unserved = counters["unserved"].item()
         self._show_what_is_known()
 
     def _serve(self, policy: Policy, rng: np.random.Generator, most: int) -> None:

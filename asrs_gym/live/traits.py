@@ -17,7 +17,8 @@ def pallet_heights(demand: Demand) -> Floats | None:
     """Each pallet's height in metres, with 0 where it is unknown, or None if none is given."""
     if not _gives(demand, "height"):
         return None
-    return np.nan_to_num(np.array(_column(demand, "height"), float))
+    heights: Floats = np.nan_to_num(np.array(_column(demand, "height"), float))
+    return heights
 
 
 def pallet_traits(demand: Demand, height_class: Any, rules: Rules) -> Any:

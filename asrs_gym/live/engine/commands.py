@@ -1,7 +1,5 @@
 """Runs a command as the moves that it stands for, in one cycle."""
 
-import numpy as np
-
 from asrs_gym.jit import inner
 from asrs_gym.live import faults
 from asrs_gym.live.engine.booking import book_waits, last_cycle, open_cycle, travel
@@ -44,7 +42,7 @@ def run_command(engine: Engine, lane: int, retrieval: int) -> None:
     else:
         first_service = counters.services
         _run_cycle(engine, lane, retrieval)
-        book_waits(engine, first_service, np.True_)  # type: ignore[arg-type]
+        book_waits(engine, first_service, True)
         crane.spare_moves, end = crane.most_spare_moves, last_cycle(engine).end
     advance(engine, end)
 
@@ -60,11 +58,11 @@ def _run_cycle(engine: Engine, lane: int, row: int) -> None:
         take_storage(engine)
         put_in_lane(engine, load, lane)
     if row == NONE:
-        travel(engine, np.int64(GO), np.int64(INPUT), np.False_)  # type: ignore[arg-type]
+        travel(engine, GO, INPUT, False)
         return
     # Only now, since the storage may have blocked the pallet, or be of a batch that goes sooner.
     pallet = wanted_pallet(engine, retrieval)
-    source = lane_of(np.int64(engine.pallets[pallet].place))  # type: ignore[arg-type]
+    source = lane_of(engine.pallets[pallet].place)
     for in_the_way in range(blockers(engine, pallet), -1, -1):
         take_front(engine, source, NONE if in_the_way else retrieval)
         if in_the_way:

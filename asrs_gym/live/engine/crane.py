@@ -24,22 +24,18 @@ from asrs_gym.live.legal import has_room
 from asrs_gym.live.motions import HANDOVER
 from asrs_gym.live.rules import INPUT, NONE, OUTPUT, PUT, RELOCATING, RETRIEVING, STORING, TAKE
 
-# Numba compiles a kernel once more for each literal that it is called with.
-_TAKE, _PUT, _INPUT, _OUTPUT, _HANDOVER = map(np.int64, (TAKE, PUT, INPUT, OUTPUT, HANDOVER))
-_NO = np.False_
-
 
 @inner
 def take_storage(engine: Engine) -> None:
     """Pick up the conveyor's first load."""
-    move, first = travel(engine, _TAKE, _INPUT, _NO), engine.arrays.conveyor[0]
+    move, first = travel(engine, TAKE, INPUT, False), engine.arrays.conveyor[0]
     load = _take_aboard(engine, first, move.start)
     load.purpose, load.request, load.origin, load.depth = STORING, first.number, INPUT, 0
     load.turn, load.home = 0, home_for(engine)
     engine.crane.room[load.home].spare -= 1
     engine.crane.room[load.height_class].loads += 1
     engine.pallets[load.pallet].place = ON_CRANE
-    handle(engine, move, load, _HANDOVER, _NO)
+    handle(engine, move, load, HANDOVER, False)
     storage_taken(engine, move.end)
 
 
@@ -48,7 +44,7 @@ def take_front(engine: Engine, lane: int, retrieval: int) -> None:
     """Pick up a lane's front load: for a retrieval that has left the window, or else for NONE."""
     view = engine.arrays
     # The way back from where a blocking load went is part of its relocation.
-    move = travel(engine, _TAKE, lane, engine.counters[0].relocated != 0)
+    move = travel(engine, TAKE, lane, engine.counters[0].relocated != 0)
     front = view.loads[lane, view.height[lane] - 1]
     load = _take_aboard(engine, front, move.start)
     load.purpose, load.request, load.origin = RELOCATING, NONE, lane
@@ -75,9 +71,9 @@ def assign(engine: Engine, load: Any, retrieval: int) -> None:
 def put_in_lane(engine: Engine, load: Any, lane: int) -> None:
     """Store or relocate a load. A relocated one keeps its age."""
     relocating, cycle, room = load.purpose == RELOCATING, last_cycle(engine), engine.crane.room
-    move = travel(engine, _PUT, lane, relocating)
-    turn = np.int64(load.turn) if relocating else enrol(engine, load.pallet)
-    handle(engine, move, load, push(engine, lane, load.pallet, turn, load.arrival), relocating)  # type: ignore[arg-type]
+    move = travel(engine, PUT, lane, relocating)
+    turn = load.turn if relocating else enrol(engine, load.pallet)
+    handle(engine, move, load, push(engine, lane, load.pallet, turn, load.arrival), relocating)
     room[load.home].spare += 1
     room[engine.crane.height_class[lane]].spare -= 1
     engine.counters[0].relocated = relocating
@@ -95,7 +91,7 @@ def put_in_lane(engine: Engine, load: Any, lane: int) -> None:
 def put_out(engine: Engine, load: Any) -> None:
     """Deliver a load that has been assigned to a retrieval."""
     cycle = last_cycle(engine)
-    handle(engine, travel(engine, _PUT, _OUTPUT, _NO), load, _HANDOVER, _NO)
+    handle(engine, travel(engine, PUT, OUTPUT, False), load, HANDOVER, False)
     if cycle.retrieval == NONE:
         cycle.retrieval, cycle.pallet = load.request, load.pallet
         cycle.retrieval_lane, cycle.retrieval_depth = load.origin, load.depth

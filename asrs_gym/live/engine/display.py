@@ -21,14 +21,14 @@ def show(engine: Engine, cramped: bool) -> None:
     for k in range(status.shown_storages):
         request, shown = requests[number], view.conveyor[k]
         shown.number, shown.lane = number, NONE
-        _describe(engine, shown, np.int64(request.pallet))  # type: ignore[arg-type]
+        _describe(engine, shown, request.pallet)
         number = request.next
     first_due = view.conveyor[0].due if status.can_store or cramped else np.inf
     for k in range(status.shown_retrievals):
         shown = view.window[k]
         _describe(engine, shown, wanted_pallet(engine, shown.number))
-        place = np.int64(engine.pallets[shown.pallet].place)
-        shown.lane = NONE if place == ON_CRANE else lane_of(place)  # type: ignore[arg-type]
+        place = engine.pallets[shown.pallet].place
+        shown.lane = NONE if place == ON_CRANE else lane_of(place)
         shown.blocked = blockers(engine, shown.pallet)
         first_due = min(first_due, shown.due)
     if counters.own_due_times and not status.fifo:  # otherwise the window has the most urgent

@@ -1,7 +1,5 @@
 """Runs the moves that a policy chooses one by one, and groups them into cycles."""
 
-import numpy as np
-
 from asrs_gym.jit import inner
 from asrs_gym.live.engine.booking import book_waits, last_cycle, open_cycle, travel
 from asrs_gym.live.engine.crane import assign, put_in_lane, put_out, take_front, take_storage
@@ -27,7 +25,7 @@ def run_move(engine: Engine, action: int, place: int, index: int) -> None:
             crane.spare_moves = crane.most_spare_moves
         elif status.time >= status.first_due:
             crane.spare_moves -= 1
-        book_waits(engine, first_service, np.False_)  # type: ignore[arg-type]
+        book_waits(engine, first_service, False)
         end = last_cycle(engine).end
     advance(engine, end)
 
@@ -47,7 +45,7 @@ def _begins_cycle(engine: Engine, action: int, place: int) -> bool:
 def _work(engine: Engine, action: int, place: int, index: int) -> bool:
     """Make the move, and return whether it was for a request."""
     if action == GO:
-        travel(engine, action, place, np.False_)  # type: ignore[arg-type]
+        travel(engine, action, place, False)
         return False
     if action == TAKE:
         if place == INPUT:
@@ -72,4 +70,4 @@ def _withdrawn(engine: Engine, row: int) -> int:
         return NONE
     retrieval = engine.arrays.window[row].number
     withdraw(engine, row)
-    return retrieval  # type: ignore[no-any-return]
+    return retrieval

@@ -68,9 +68,9 @@ def end_of_wait(engine: Engine) -> float:
     unseen, conveyor_full = counters.arrived, status.storages == counters.conveyor_places
     while unseen < len(engine.times) and engine.times[unseen] < end:
         if not (conveyor_full and engine.requests[unseen].is_storage):
-            return engine.times[unseen]  # type: ignore[no-any-return]
+            return engine.times[unseen]
         unseen += 1
-    return end  # type: ignore[no-any-return]
+    return end
 
 
 @inner
@@ -86,7 +86,7 @@ def pallet_stored(engine: Engine, number: int) -> None:
     """Offer the retrieval that has waited for this pallet, if there is one."""
     pallet = engine.pallets[number]
     if pallet.retrieval != NONE:
-        offer(engine, np.int64(pallet.retrieval))  # type: ignore[arg-type]
+        offer(engine, pallet.retrieval)
     elif engine.arrays.skus[pallet.sku].stock == 1:
         _offer_sku(engine, pallet.sku)
 
@@ -105,7 +105,7 @@ def retrieval_taken(engine: Engine, number: int) -> None:
 @inner
 def _next_arrival(engine: Engine) -> float:
     arrived = engine.counters[0].arrived
-    return engine.times[arrived] if arrived < len(engine.times) else np.inf  # type: ignore[no-any-return]
+    return engine.times[arrived] if arrived < len(engine.times) else np.inf
 
 
 @inner
@@ -176,16 +176,16 @@ def _ask_for(engine: Engine, retrieval: int) -> None:
     pallet.retrieval = retrieval
     in_stock = pallet.place >= 0
     if in_stock:
-        load_at(engine.arrays.loads, np.int64(pallet.place)).due = request.due  # type: ignore[arg-type]
+        load_at(engine.arrays.loads, pallet.place).due = request.due
     elif pallet.place == ON_CRANE:
         for shuttle in range(len(engine.crane.aboard)):
             load = engine.crane.aboard[shuttle]
             if load.pallet == request.pallet:
                 load.due, in_stock = min(load.due, request.due), load.purpose == RELOCATING
     else:  # one that has yet to arrive passes the due time on when it does
-        storage = np.int64(pallet.storage)
+        storage = pallet.storage
         first = engine.counters[0].next_storage if storage < retrieval else storage
-        _hurry(engine.requests, storage, first, request.due)  # type: ignore[arg-type]
+        _hurry(engine.requests, storage, first, request.due)
     if in_stock:
         offer(engine, retrieval)
 

@@ -16,9 +16,6 @@ from asrs_gym.live.rules import NONE, RELOCATING
 
 # Only for unpickling a run of the first release.
 RackIndex = namedtuple("RackIndex", "depths links open_at")
-# Numba compiles a kernel once more for each literal that it is called with.
-_MORE: Any = np.int64(1)
-_FEWER: Any = np.int64(-1)
 
 
 @inner
@@ -26,14 +23,12 @@ def enrol(engine: Engine, number: int) -> int:
     """Add a pallet to its SKU's stock, and return its turn."""
     pallet = engine.pallets[number]
     chain, sku = engine.chains[pallet.sku], engine.arrays.skus[pallet.sku]
-    turn = sku.stock - _shift_newer(
-        engine, pallet, _MORE
-    )  # several shuttles may store out of order
+    turn = sku.stock - _shift_newer(engine, pallet, 1)  # several shuttles may store out of order
     chain.newest = max(chain.newest, pallet.rank)
     if not sku.stock or pallet.rank < chain.oldest:
         chain.oldest = pallet.rank
-    change_stock(engine.arrays.status[0], sku, _MORE)
-    return turn  # type: ignore[no-any-return]
+    change_stock(engine.arrays.status[0], sku, 1)
+    return turn
 
 
 @inner
@@ -42,10 +37,10 @@ def strike_off(engine: Engine, number: int) -> None:
     places, pallet = engine.places, engine.pallets[number]
     chain = engine.chains[pallet.sku]
     pallet.place = places[pallet.rank] = NONE
-    _shift_newer(engine, pallet, _FEWER)
+    _shift_newer(engine, pallet, -1)
     while chain.oldest < chain.newest and places[chain.oldest] == NONE:
         chain.oldest += 1
-    change_stock(engine.arrays.status[0], engine.arrays.skus[pallet.sku], _FEWER)
+    change_stock(engine.arrays.status[0], engine.arrays.skus[pallet.sku], -1)
 
 
 @inner
@@ -53,7 +48,7 @@ def passes_over(engine: Engine, number: int) -> bool:
     """Whether an older pallet of the same SKU stays behind, with no retrieval waiting for it."""
     pallet = engine.pallets[number]
     for rank in range(engine.chains[pallet.sku].oldest, pallet.rank):
-        place = np.int64(engine.places[rank])
+        place = engine.places[rank]
         if place >= 0 and load_at(engine.arrays.loads, place).due == np.inf:
             return True
     return False
@@ -63,14 +58,14 @@ def passes_over(engine: Engine, number: int) -> bool:
 def push(engine: Engine, lane: int, number: int, turn: int, arrival: float) -> int:
     """Put a pallet into a lane, and return its depth."""
     view, pallet, crane = engine.arrays, engine.pallets[number], engine.crane.status[0]
-    level = np.int64(view.height[lane])
+    level = view.height[lane]
     load = view.loads[lane, level]
     load.pallet, load.turn, load.arrival, load.mass = number, turn, arrival, pallet.mass
     load.due = np.inf if pallet.retrieval == NONE else engine.requests[pallet.retrieval].due
     view.held[lane, level] = load.sku = pallet.sku
     if len(engine.traits):
         copy_traits(load, engine.traits[number])
-    pallet.place = place_at(lane, level)  # type: ignore[arg-type]
+    pallet.place = place_at(lane, level)
     if not load.locked:
         engine.places[pallet.rank] = pallet.place
     view.height[lane] += 1
@@ -79,7 +74,7 @@ def push(engine: Engine, lane: int, number: int, turn: int, arrival: float) -> i
         last = view.open_lanes[crane.roomy_lanes]
         view.open_lanes[engine.open_at[lane]] = last
         engine.open_at[last] = engine.open_at[lane]
-    return crane.depths - level  # type: ignore[no-any-return]
+    return crane.depths - level
 
 
 @inner
@@ -100,7 +95,7 @@ def pop(engine: Engine, lane: int) -> int:
     if level + 1 == crane.depths:
         view.open_lanes[crane.roomy_lanes], engine.open_at[lane] = lane, crane.roomy_lanes
         crane.roomy_lanes += 1
-    return crane.depths - level  # type: ignore[no-any-return]
+    return crane.depths - level
 
 
 @inner
@@ -114,7 +109,7 @@ def _shift_newer(engine: Engine, pallet: Any, step: int) -> int:
     """Add to the turn of each newer pallet in the stock of this one's SKU, and count them."""
     count, places, loads = 0, engine.places, engine.arrays.loads
     for rank in range(pallet.rank + 1, engine.chains[pallet.sku].newest + 1):
-        place = np.int64(places[np.uint64(rank)])
+        place = places[np.uint64(rank)]
         if place >= 0:
             load_at(loads, place).turn += step
             count += 1

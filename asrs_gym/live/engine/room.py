@@ -34,4 +34,4 @@ def class_of_first(engine: Engine) -> int:
     if not len(engine.traits):
         return 0
     pallet = engine.requests[engine.counters[0].next_storage].pallet
-    return engine.traits[pallet].height_class  # type: ignore[no-any-return]
+    return engine.traits[pallet].height_class

@@ -41,7 +41,7 @@ def _clear_a_position(engine: Engine) -> None:
         lower -= 1
     source, in_front = _easiest_to_lower(engine, lower)
     for in_the_way in range(in_front, -1, -1):
-        take_front(engine, source, np.int64(NONE))  # type: ignore[arg-type]
+        take_front(engine, source, NONE)
         put_in_lane(engine, load, nearest_room(engine, load, load.home if in_the_way else lower))
 
 

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from asrs_gym.jit import inner
 from asrs_gym.live.engine.layout import Engine
 
@@ -51,7 +49,7 @@ def _heap_push(engine: Engine, number: int) -> None:
     heap, counters, fifo = engine.heap, engine.counters[0], engine.arrays.status[0].fifo
     at = counters.queued
     counters.queued += 1
-    while at and _before(engine.requests, fifo, number, np.int64(heap[(at - 1) // 2])):
+    while at and _before(engine.requests, fifo, number, heap[(at - 1) // 2]):
         heap[at] = heap[(at - 1) // 2]
         at = (at - 1) // 2
     heap[at] = number
