@@ -6,13 +6,12 @@ from functools import partial
 from typing import Any, TypeVar, overload
 
 import numba
-from numba import types
 from numba.extending import is_jitted
 
 from asrs_gym.jit.cache import KernelCache
+from asrs_gym.jit.pipeline import pipeline_options, with_plain_numbers
 
 F = TypeVar("F", bound=Callable[..., Any])
-_NARROW = types.int8, types.int16, types.int32
 
 
 @overload
@@ -43,19 +42,14 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     cached = options.pop("cache", True)
-    compiled = numba.njit(**{"nogil": True, "error_model": "numpy"} | options)(function)
+    usual = {"nogil": True, "error_model": "numpy"} | pipeline_options()
+    compiled = numba.njit(**usual | options)(function)
     if options.get("no_cpython_wrapper") and hasattr(compiled, "get_call_template"):
-        compiled.get_call_template = partial(_with_plain_numbers, compiled.get_call_template)
+        compiled.get_call_template = partial(with_plain_numbers, compiled.get_call_template)
     if cached and is_jitted(compiled):  # it is not under NUMBA_DISABLE_JIT
         with suppress(RuntimeError, OSError, ImportError):  # no source file, or no writable folder
             compiled._cache = KernelCache(compiled)
     return compiled
-
-
-def _with_plain_numbers(compile_call: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
-    """Numba would compile a kernel again for each literal, and for each width of an integer."""
-    plain = [types.unliteral(kind) for kind in arguments]
-    return compile_call([types.int64 if kind in _NARROW else kind for kind in plain], keywords)
 
 
 # For kernels that only other kernels call, and that allocate nothing. Counting references to many

@@ -26,6 +26,7 @@ from numba.extending import (
 
 from asrs_gym.jit import kernel
 
+_LAYOUT = 1  # raise this with any change of where fields lie, so that cached kernels compile anew
 _WORDS_OF_ARRAY = 5  # and its shape and its strides
 
 
@@ -50,7 +51,7 @@ class Reference:
 class _ReferenceType(types.Type):  # type: ignore[misc]
     def __init__(self, target: Any) -> None:
         self.target = target
-        digest = hashlib.sha256(str(target).encode()).hexdigest()[:16]
+        digest = hashlib.sha256(f"{_LAYOUT} {target}".encode()).hexdigest()[:16]
         super().__init__(f"{target.instance_class.__name__}Reference_{digest}")
 
     @property

@@ -4,6 +4,7 @@ import enum
 import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -170,7 +171,11 @@ def _names(code: CodeType) -> Iterator[str]:
 def _is_library(value: Any) -> bool:
     """Whether the versions of Python, numba and NumPy say all about a value."""
     name = value.__name__ if isinstance(value, ModuleType) else value.__module__
-    package = (name or "").partition(".")[0]
+    return _is_library_package((name or "").partition(".")[0])
+
+
+@cache
+def _is_library_package(package: str) -> bool:
     return package in ("numba", "numpy", "llvmlite") or is_standard(package)
 
 
