@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from live.engine.twin import random_demand, random_machine
 
 import asrs_gym
 from asrs_gym import (
     Command,
     DemandGenerator,
+    Move,
     Pallet,
     PaperEnergy,
     PhysicalEnergy,
@@ -69,6 +71,29 @@ def test_where_no_bound_holds():
     assert lower_bound(unfinished.outcome()) is None
 
 
+def test_no_bound_holds_for_moves_shuttles_height_classes_or_batches():
+    demand = make_demand([0, 5000], [True, False], ["A", "A"], height=[1, 1])
+    dwelling = iter([Move("take", "input"), Move("put", 0), Move("wait"), Move("take", 0, None, 0)])
+    dwells = run(demand, TWO_COLUMNS, lambda aisle, rng: next(dwelling, Move("put", "output")))
+    commands = run(demand, TWO_COLUMNS, "closest-open")
+    # Waiting at the lane spares both empty trips, which no commands can do.
+    assert dwells.totals().energy == 21.5 < lower_bound(commands) <= 41.5 + 1e-9
+    assert lower_bound(dwells) is None
+    assert lower_bound(run(demand, TWO_COLUMNS, "closest-open", rotation="batch")) is None
+    for changes in ({"shuttles": 2}, {"tiers": 2, "tier_clearance_m": [1, 2]}):
+        assert lower_bound(run(demand, replace(TWO_COLUMNS, **changes), "closest-open")) is None
+
+
+def test_a_pallet_pays_for_the_way_round_both_stations_and_cannot_use_a_locked_lane():
+    lone = make_demand(np.arange(20) * 1000, [True, False] * 10, ["A"] * 20)
+    locked = replace(TWO_COLUMNS, depths=3, locked_lanes=[(1, 1, 1), (2, 1, 1)])
+    # The cheapest position is the front of the second column, which is visited twice for a pallet.
+    assert 0.95 < lower_bound(run(lone, locked, "closest-open")) / (10 * 2 * 40.75) <= 1 + 1e-9
+    # With the output at the far end, a pallet takes 30 s to go through, and the crane 30 s back.
+    through = run(lone, replace(TWO_COLUMNS, output_station=(3, 0)), "closest-open")
+    assert 10 * 61.5 - 30 - 1e-9 <= lower_bound(through) <= through.totals().energy
+
+
 def every_run(simulator):
     if not simulator.unserved:
         yield simulator.outcome()
@@ -82,23 +107,31 @@ def every_run(simulator):
             yield from every_run(twin)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_no_sequence_of_commands_beats_it_in_a_tiny_aisle(seed):
+MACHINES = [
+    {"output_station": (2, 2)},
+    {"input_station": (0, 2), "depths": 3, "locked_lanes": [(2, 1, 1)]},
+    {"input_station": (2, 1), "output_station": (0, 2), "conveyor_places": 1},
+]
+
+
+@pytest.mark.parametrize(("seed", "machine"), [*enumerate([{}] * 6), *enumerate(MACHINES, start=2)])
+def test_no_sequence_of_commands_beats_it_in_a_tiny_aisle(seed, machine):
     rng = np.random.default_rng(seed)
-    warehouse = replace(CRANES[seed % 4], columns=1, tiers=2, bin_height_m=9)
+    warehouse = replace(CRANES[seed % 4], columns=1, tiers=2, bin_height_m=9, **machine)
     kinds = rng.permutation([True, True, False, False])
     skus = np.where(kinds, rng.choice(list("AB"), 4), list("AB" * 2))
     stock = {"A": 2, "B": 3}
     demand = make_demand(
         np.sort(rng.integers(150, size=4)), kinds, skus, stock, mass=rng.uniform(300, 900, 4)
     )
+    demand = demand.select(np.arange(4) < 3) if machine else demand  # which is much quicker
     rules, start = Rules(rotation="fifo", due_seconds=50), demand.time[1] * (seed > 3)
     first = Simulator(lanes_of(warehouse), demand, rng, rules, measured_from=start)
     runs = sorted(every_run(first), key=lambda outcome: outcome.totals().energy)
     assert len(runs) > 20
     for outcome in runs[:30] + runs[30::10]:
         assert lower_bound(outcome) <= outcome.totals().energy * (1 + 1e-9)
-    assert start or lower_bound(runs[0]) > 0.6 * runs[0].totals().energy
+    assert start or lower_bound(runs[0]) > (0.2 if machine else 0.6) * runs[0].totals().energy
 
 
 @settings(max_examples=12)
@@ -121,6 +154,17 @@ def test_no_policy_beats_it_in_random_aisles(seed, crane, kind, depths, fill, lo
     for policy in ("fcfs-random", "closest-open", "nearest", "wait-and-pair", "tuned", "hindsight"):
         outcome = run(demand, warehouse, policy, due, start)
         assert 0.2 * outcome.totals().energy < lower_bound(outcome) <= outcome.totals().energy
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_policy_beats_it_with_any_depth_stations_and_locks(seed):
+    rng = np.random.default_rng(seed)
+    machine = replace(random_machine(rng), shuttles=1, tier_clearance_m=None)
+    machine = replace(machine, energy=CRANES[seed % 4].energy)
+    demand = random_demand(rng, machine, requests=150)
+    for policy in ("closest-open", "nearest"):
+        outcome = run(demand, machine, policy, 300, demand.time_after(0.3) * (seed % 3 == 0))
+        assert lower_bound(outcome) <= outcome.totals().energy
 
 
 def test_it_is_near_the_policy_with_hindsight():

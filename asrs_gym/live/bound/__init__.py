@@ -1,4 +1,4 @@
-"""A lower bound on the energy of any policy. docs/bound.md has the proof."""
+"""A lower bound on the energy of any policy of commands. docs/bound.md has the proof."""
 
 from asrs_gym.live.bound.search import lower_bound
 

@@ -10,32 +10,31 @@ from asrs_gym.jit import kernel
 from asrs_gym.live import inlined
 from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.motions import HANDOVER, motions_of
-from asrs_gym.live.offsets import STATION, move_index
+from asrs_gym.live.offsets import move_index
+from asrs_gym.model.geometry import RACKS_PER_AISLE
 
 _MOST_ZONES = 96
 _MOST_PASSES = 30
 _NARROWING = 1.5  # energy rises fastest among the cheapest positions, so their zones are smallest
-_LEVELS = 2  # the engine numbers a back and a front in every lane, even in a single-deep one
-# The longest cycle is a dual command with a relocation.
-_MOST_MOVES, _MOST_HANDLINGS = 5, 6
 # The kinds of pallet, by the legs that fall in the measured span. A storage can be credited with
 # the empty trip to its lane, and a retrieval charged for it. With both, either may outweigh.
 IN_ONLY, OUT_ONLY, BOTH_CREDITED, BOTH_CHARGED = range(4)
 
 
 class LegCosts(NamedTuple):
-    """Energies beyond the standby. A position is 2 * lane + level, as in the engine."""
+    """Energies beyond the standby. Positions are numbered as in `Outcome.stock_places`."""
 
-    inward: Floats  # (masses, positions): storing there, and the least empty travel home
-    outward: Floats  # (masses, positions): fetching from there, less that empty travel
-    empty_trip: Floats  # (positions,): the least energy of going there and back empty
-    zone: Ints  # (positions,), from cheap to dear; -1 where a single-deep lane has no front
+    inward: Floats  # (masses, positions): storing there, and the least empty travel to the input
+    outward: Floats  # (masses, positions): fetching from there, less that travel, plus `way_back`
+    empty_trip: Floats  # (positions,): the least empty detour by it, from the output to the input
+    zone: Ints  # (positions,), from cheap to dear; -1 for one that is locked or does not exist
     capacity: Ints  # (zones,): the positions in each zone and in the cheaper ones
     # (masses, kinds, 2, zones): the least that a kind of pallet pays anywhere in a zone, without
     # its share of the empty trip and with all of it
     least: Floats
     zone_trip: Floats  # (zones,), the mean of `empty_trip`
     longest_cycle: float  # seconds
+    way_back: float  # the least energy of going empty from the output to the input
 
 
 @lru_cache(maxsize=8)
@@ -52,18 +51,24 @@ def leg_costs(lanes: Lanes, masses: tuple[float, ...]) -> LegCosts | None:
     if _cheapest_relocation(empty, loaded, relocating, sites, warehouse.tiers) < -noise:
         return None
 
-    empty_out, empty_home = _least_ways(empty, sites, 0.0, noise)
-    loaded_ways = np.array([_least_ways(table, sites, relocating, noise) for table in loaded])
-    if any(np.isnan(ways).any() for ways in (empty_out, empty_home, loaded_ways)):
+    depths, levels = warehouse.depths, max(warehouse.depths, 2)
+    entry, exit_, apart = lanes.input_site, lanes.output_site, lanes.input_site != lanes.output_site
+    # An empty crane leaves the output, and may come by the input on its way to a lane.
+    stops = np.append(sites, entry) if apart else sites
+    empty_ways = _least_ways(empty, stops, exit_, entry, 0.0, noise)
+    loaded_ways = np.array([_least_ways(t, sites, entry, exit_, relocating, noise) for t in loaded])
+    if np.isnan(empty_ways).any() or np.isnan(loaded_ways).any():
         return None
-    loaded_out, loaded_home = loaded_ways[:, 0], loaded_ways[:, 1]
-    fork_to_back, fork_to_front = forks[-1], forks[1]
-    handling = forks[HANDOVER] + np.tile([fork_to_back, fork_to_front], len(lanes))
+    way_back = float(empty_ways[0, -1]) if apart else 0.0
+    empty_out, empty_home = _by_position(empty_ways[:, : len(sites)], levels)
+    loaded_out, loaded_home = _by_position(loaded_ways, levels).swapaxes(0, 1)
+    depth = np.tile(depths - np.arange(levels), len(lanes))  # 0 at a single-deep lane's front
+    handling = forks[HANDOVER] + forks[np.maximum(depth, 1)]
     inward = loaded_out + handling + empty_home
-    outward = loaded_home + handling - empty_home
-    empty_trip = np.maximum(empty_out + empty_home, 0)
+    outward = loaded_home + handling - empty_home + way_back
+    empty_trip = np.maximum(empty_out + empty_home - way_back, 0)
 
-    existing = np.flatnonzero(np.tile([True, warehouse.depths == 2], len(lanes)))
+    existing = np.flatnonzero((depth > 0) & ~np.repeat(lanes.locked, levels))
     round_trip = (inward + outward).mean(0)  # over the masses
     cheapest_first = existing[np.argsort(round_trip[existing], kind="stable")]
     starts = _zone_starts(len(cheapest_first))
@@ -74,6 +79,8 @@ def leg_costs(lanes: Lanes, masses: tuple[float, ...]) -> LegCosts | None:
     payments = _payments(inward, outward, empty_trip)[..., cheapest_first]
     longest_move = max(motions.empty["seconds"].max(), motions.loaded["seconds"].max())
     longest_handling = motions.forks["seconds"].max()
+    # The longest cycle is a dual command that digs through a full lane.
+    most_moves, most_handlings = 3 + apart + 2 * (levels - 1), 4 + 2 * (levels - 1)
     return LegCosts(
         inward=inward,
         outward=outward,
@@ -82,7 +89,8 @@ def leg_costs(lanes: Lanes, masses: tuple[float, ...]) -> LegCosts | None:
         capacity=capacity,
         least=np.ascontiguousarray(np.minimum.reduceat(payments, starts, axis=-1)),
         zone_trip=np.add.reduceat(empty_trip[cheapest_first], starts) / (capacity - starts),
-        longest_cycle=float(_MOST_MOVES * longest_move + _MOST_HANDLINGS * longest_handling),
+        longest_cycle=float(most_moves * longest_move + most_handlings * longest_handling),
+        way_back=way_back,
     )
 
 
@@ -104,17 +112,28 @@ def _cheapest_relocation(
     # Every distance between two lanes is that of some lane from an end of the first column.
     corners = sites[[0, tiers - 1]]
     distances = np.unique(np.abs(sites[:, None] - corners))
-    moves = move_index(empty, STATION, np.append(distances, -distances))
+    moves = move_index(empty, 0, np.append(distances, -distances))
     there_and_back = (loaded + _reversed(empty))[:, moves]
     return float(min(relocating, there_and_back.min() + relocating))
 
 
-def _least_ways(by_offset: Floats, sites: Ints, stop: float, noise: float) -> Floats:
-    """The least energy from the I/O station to each position, and back from it: (2, positions)."""
-    out = _shortest(np.ascontiguousarray(by_offset), sites, stop, noise)
-    home = _shortest(_reversed(by_offset), sites, stop, noise)
-    by_lane = np.tile([out, home], 2)  # the two racks
-    return np.repeat(by_lane, _LEVELS, axis=1)
+def _least_ways(
+    by_offset: Floats, sites: Ints, origin: int, target: int, stop: float, noise: float
+) -> Floats:
+    """The least energy from `origin` to each site, and from each to `target`: (2, sites).
+
+    It is NaN if going round in a circle gains energy.
+    """
+    ways = []
+    for table, station in ((np.array(by_offset), origin), (_reversed(by_offset), target)):
+        least = table[move_index(table, station, sites)]
+        ways.append(least if _shorten(least, table, sites, stop, noise) else least * np.nan)
+    return np.array(ways)
+
+
+def _by_position(by_site: Floats, levels: int) -> Floats:
+    """The same for both racks, and for all levels of a lane."""
+    return np.repeat(np.tile(by_site, RACKS_PER_AISLE), levels, axis=-1)
 
 
 def _zone_starts(positions: int) -> Ints:
@@ -135,16 +154,13 @@ def _payments(inward: Floats, outward: Floats, empty_trip: Floats) -> Floats:
     return np.stack([np.stack(by_kind[kind], axis=1) for kind in sorted(by_kind)], axis=1)
 
 
-@kernel
-def _shortest(by_offset: Floats, sites: Ints, stop: float, noise: float) -> Floats:
-    """The least energy from the I/O station to each site, with `stop` for each stop on the way.
+@kernel(_nrt=False, no_cfunc_wrapper=True)
+def _shorten(least: Floats, by_offset: Floats, sites: Ints, stop: float, noise: float) -> bool:
+    """Lower the energies of the direct ways to the least, with `stop` for each stop on the way.
 
     This is Bellman-Ford, since slowed axes can make two moves cheaper than one, and a descent can
-    gain energy. The result is NaN if going round in a circle gains energy.
+    gain energy. Returns whether the energies have settled.
     """
-    least = np.empty(len(sites))
-    for to in range(len(sites)):
-        least[to] = by_offset[inlined.move_index(by_offset, STATION, sites[to])]
     for _ in range(_MOST_PASSES):
         settled = True
         for to in range(len(sites)):
@@ -154,5 +170,5 @@ def _shortest(by_offset: Floats, sites: Ints, stop: float, noise: float) -> Floa
                 if energy < least[to] - noise:
                     least[to], settled = energy, False
         if settled:
-            return least
-    return least * np.nan
+            return True
+    return False

@@ -95,7 +95,7 @@ class Problem:
         rent = np.cumsum(prices[:, ::-1], axis=1)[:, ::-1]
         paid = np.vstack([np.zeros(zones), np.cumsum(rent, axis=0)])
         chosen, changes = np.empty(len(charges.kind), np.int64), np.zeros((periods + 2, zones))
-        pallets_pay = _choose(charges, self.legs.least, paid, chosen, changes)
+        pallets_pay = _choose(charges, self.legs.least, paid, chosen, changes, np.empty(zones))
         full_rack_pays = float(prices.sum(0) @ self.legs.capacity)
         occupancy = np.cumsum(changes, axis=0)[:periods]
         excess = np.cumsum(occupancy, axis=1) - self.legs.capacity
@@ -111,7 +111,9 @@ class Problem:
         open_requests = int((self.due[: self.first] > outcome.measured_from).sum())
         cheapest_storage = (legs.inward - legs.empty_trip)[:, real].min()
         cheapest_retrieval = legs.outward[:, real].min()
-        return float(standby + open_requests * min(cheapest_storage, cheapest_retrieval, 0))
+        given_back = open_requests * min(cheapest_storage, cheapest_retrieval, 0)
+        # The crane may end the span at the other station than it began it.
+        return float(standby + given_back - abs(legs.way_back))
 
 
 def _for_mass(table: Floats, grade: Floats, places: Ints) -> Floats:
@@ -121,23 +123,24 @@ def _for_mass(table: Floats, grade: Floats, places: Ints) -> Floats:
     return np.asarray(lighter + grade % 1 * (heavier - lighter))
 
 
-@kernel(fastmath={"contract"})
-def _choose(charges: Charges, least: Floats, paid: Floats, zone: Ints, used: Floats) -> float:
+@kernel(fastmath={"contract"}, _nrt=False, no_cfunc_wrapper=True)
+def _choose(
+    charges: Charges, least: Floats, paid: Floats, zone: Ints, used: Floats, pays: Floats
+) -> float:
     """Give each pallet the zone in which it pays the least, and return the sum of that.
 
     `paid` is the rent up to each period. `used` gets the changes in each zone's mean occupancy.
     The energy is interpolated in the mass and in the share of the empty trip, and the rent in time.
+    `pays` is room for one pallet's sums. Numba would compile `min` and `max` as further functions.
     """
     total, last = 0.0, len(paid) - 2
-    pays = np.empty(paid.shape[1])
     for k in range(len(zone)):
         share, grade, floor = charges.share[k], charges.grade[k], charges.floor[k]
-        light, heavy = (
-            least[int(grade), charges.kind[k]],
-            least[int(np.ceil(grade)), charges.kind[k]],
-        )
-        heavier, spared = grade % 1, charges.spared[k]
-        enters, leaves = min(int(charges.enters[k]), last), min(int(charges.leaves[k]), last)
+        lighter, kind, spared = int(grade), charges.kind[k], charges.spared[k]
+        heavier = grade - lighter
+        light, heavy = least[lighter, kind], least[lighter + (heavier > 0), kind]
+        enters, leaves = int(charges.enters[k]), int(charges.leaves[k])
+        enters, leaves = last if enters > last else enters, last if leaves > last else leaves
         # How far into its first and its last period the stay begins and ends.
         late_in, late_out = charges.enters[k] - enters, charges.leaves[k] - leaves
         for z in range(len(pays)):
@@ -145,7 +148,7 @@ def _choose(charges: Charges, least: Floats, paid: Floats, zone: Ints, used: Flo
             energy += heavier * ((1 - share) * heavy[0, z] + share * heavy[1, z])
             rent = (1 - late_out) * paid[leaves, z] + late_out * paid[leaves + 1, z]
             rent -= (1 - late_in) * paid[enters, z] + late_in * paid[enters + 1, z]
-            pays[z] = max(energy - spared, floor) + rent
+            pays[z] = (floor if floor > energy - spared else energy - spared) + rent
         best = charges.first_zone[k]
         lowest = pays[best]
         for z in range(best + 1, len(pays)):

@@ -9,9 +9,10 @@ from asrs_gym.arrays import Floats, Ints
 from asrs_gym.live.bound.legs import BOTH_CHARGED, leg_costs
 from asrs_gym.live.bound.problem import Charges, Problem
 from asrs_gym.live.bound.singles import best_spells
+from asrs_gym.live.heights import height_classes
 from asrs_gym.live.motions import mass_grades
 from asrs_gym.live.outcome import Outcome
-from asrs_gym.live.rules import NONE
+from asrs_gym.live.trips import only_commands
 
 _ROUNDS, _STEPS_A_ROUND = 16, 16
 _STEPS = _ROUNDS * _STEPS_A_ROUND
@@ -30,30 +31,28 @@ _remembered: dict[bytes, _Found] = {}  # the runs of rival policies share one se
 
 
 def lower_bound(outcome: Outcome) -> float | None:
-    """The least energy that any policy could have used in place of this run.
+    """The least energy that any policy of commands could have used in place of this run.
 
-    It holds for the same requests, initial rack and measured span, and for every policy that ends
-    each request by its due time, or no later than this run did. It uses hindsight.
+    It holds for the same requests, initial rack and measured span, and for every such policy that
+    ends each request by its due time, or no later than this run did. It uses hindsight.
 
     Args:
         outcome: A finished run.
 
     Returns:
         The bound in the energy model's unit, to compare with `outcome.totals().energy`. It is None
-        under the loose rotation, where the demand does not fix which pallet leaves, for a run that
-        has not ended, and for a crane that could gain energy by relocating.
+        unless the rotation is fifo, since only then does the demand fix which pallet leaves. It is
+        also None for several shuttles, for several height classes, for a run of moves that are no
+        commands, for a run that has not ended, and for a crane that could gain by relocating.
     """
-    demand, lanes, cycles = outcome.demand, outcome.lanes, outcome.cycles
+    demand, lanes = outcome.demand, outcome.lanes
+    if not _is_covered(outcome):
+        return None
     masses, grades = mass_grades(demand.pallet_masses(lanes.warehouse.energy_model.load_mass_kg))
-    served = np.full(len(demand), np.inf)
-    for side in ("storage", "retrieval"):
-        serving = cycles[cycles[side] != NONE]
-        served[serving[side]] = serving["end"]
-    usable = outcome.rules.rotation == "fifo" and np.isfinite(served).all()
-    if not usable or (legs := leg_costs(lanes, masses)) is None:
+    if (legs := leg_costs(lanes, masses)) is None:
         return None
-    if outcome.measured_from > demand.time[-1]:
-        return None
+    served = np.empty(len(demand))
+    served[outcome.services["request"]] = outcome.services["end"]
     on_time = Problem(outcome, legs, grades, demand.due_times(outcome.rules.due_seconds))
     if (key := _digest(on_time)) not in _remembered:
         if len(_remembered) >= _MOST_REMEMBERED:
@@ -66,6 +65,19 @@ def lower_bound(outcome: Outcome) -> float | None:
     # After a very late run, the prices for one that is on time can be worse than none.
     rent_free = problem.answer(problem.charges(np.full(len(demand), 0.5)), 0 * prices).energy
     return max(searched, rent_free) + problem.unavoidable()
+
+
+def _is_covered(outcome: Outcome) -> bool:
+    demand, lanes = outcome.demand, outcome.lanes
+    return (
+        outcome.rules.rotation == "fifo"
+        and lanes.warehouse.shuttles == 1
+        and len(outcome.services) == len(demand)
+        and outcome.measured_from <= demand.time[-1]
+        # To make room for a tall load, the crane makes moves that are no command.
+        and len(height_classes(demand, lanes).capacity) == 1
+        and only_commands(outcome)
+    )
 
 
 def _search(problem: Problem) -> _Found:

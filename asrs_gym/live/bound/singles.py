@@ -35,28 +35,27 @@ def best_spells(arrival: Floats, due: Floats, is_storage: Bools, trips: Floats) 
     # Against them stand the storages that came by its end, less those due before its start.
     at_start = total(due, is_storage, "left") - total(arrival, ~is_storage, "left")
     at_end = total(due, ~is_storage, "right") - total(arrival, is_storage, "right")
-    edges: Floats = times[_best_edges(at_start, at_end)]
-    return edges.reshape(-1, 2)
+    began, closed = np.zeros((2, len(times)), bool)
+    _mark_edges(at_start, at_end, began, closed)
+    return np.column_stack([times[began], times[closed]])
 
 
-@kernel
-def _best_edges(at_start: Floats, at_end: Floats) -> np.ndarray:
-    """Indices that start and end spells in turn, with the largest sum of their values.
+@kernel(_nrt=False, no_cfunc_wrapper=True)
+def _mark_edges(at_start: Floats, at_end: Floats, began: Bools, closed: Bools) -> None:
+    """Mark the indices that start and end spells in turn, with the largest sum of their values.
 
-    A dynamic program keeps the best sum so far inside a spell and outside one, and then walks back.
+    A dynamic program keeps the best sum so far inside a spell and outside one. The walk back leaves
+    only the marks that the best sum rests on.
     """
-    count = len(at_start)
-    began, closed = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     outside, inside = 0.0, -np.inf
-    for k in range(count):
+    for k in range(len(at_start)):
         if outside + at_start[k] > inside:
             inside, began[k] = outside + at_start[k], True
         if inside + at_end[k] > outside:
             outside, closed[k] = inside + at_end[k], True
-    edges, first = np.empty(2 * count, np.int64), 2 * count
-    for k in range(count - 1, -1, -1):
-        for flags, parity in ((closed, 0), (began, 1)):
-            if flags[k] and first % 2 == parity:
-                first -= 1
-                edges[first] = k
-    return edges[first:]
+    within = False
+    for k in range(len(at_start) - 1, -1, -1):
+        closed[k] &= not within
+        within |= closed[k]
+        began[k] &= within
+        within &= not began[k]
