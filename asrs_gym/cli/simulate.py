@@ -3,6 +3,7 @@
 import sys
 from contextlib import redirect_stdout
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +12,7 @@ import typer
 import asrs_gym
 from asrs_gym.cli import options
 from asrs_gym.cli.terminal import note, notes_kept, print_json, print_table, progress_bar, say
+from asrs_gym.files.paths import user_path
 from asrs_gym.live.rules import DUE_SECONDS, WINDOW
 from asrs_gym.live.scenario import MEASURED, SCENARIOS, WARM_UP
 from asrs_gym.studies.live.simulate import GENERATED_SEEDS
@@ -38,8 +40,9 @@ def simulate(
     rotation: Annotated[
         str | None,
         typer.Option(
-            metavar="fifo|loose",
-            help="Under fifo, only the oldest or the named pallet serves a retrieval.",
+            metavar="fifo|loose|batch",
+            help="Under fifo, only the oldest or the named pallet serves a retrieval. Under batch, "
+            "any pallet of the batch that expires first does.",
             show_default="loose, or fifo for a scenario or named pallets",
         ),
     ] = None,
@@ -79,6 +82,9 @@ def simulate(
         float | None, typer.Option(metavar="D", help="Replay all, and measure from this day.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write all cycles.")] = None,
+    moves: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write all moves of the crane.")
+    ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the run as .png, .svg or .pdf.")
     ] = None,
@@ -114,12 +120,16 @@ def simulate(
     """Run policies in a live aisle or a site. All meet the same demand, generated or from a log."""
     from asrs_gym.pictures.canvas import check_picture_path, save_figure
     from asrs_gym.studies.live.capacity import verdict
-    from asrs_gym.studies.live.cycles import write_cycles
+    from asrs_gym.studies.live.exports import write_cycles, write_moves
     from asrs_gym.studies.live.report import timeline
     from asrs_gym.studies.live.tables import simulation_tables
 
-    options.check_output(out, _check_csv_path, log, stock, warehouse)
-    options.check_output(plot, check_picture_path, log, stock, warehouse)
+    inputs = log, stock, warehouse
+    options.check_output(out, partial(_check_csv_path, "cycles"), *inputs)
+    options.check_output(moves, partial(_check_csv_path, "moves"), *inputs)
+    options.check_output(plot, check_picture_path, *inputs)
+    if out and moves and user_path(out).resolve() == user_path(moves).resolve():
+        raise asrs_gym.InputError(f"{out}: --out and --moves each need a file of their own")
     shape = dict(fill=fill, skus=skus, skew=skew, load=load, burst=burst, turnovers=turnovers)  # noqa: C408
     given: dict[str, Any] = {name: value for name, value in shape.items() if value is not None}
     racks = options.warehouse_from(warehouse)
@@ -157,7 +167,7 @@ def simulate(
                 study=study,
                 jobs=jobs,
                 scheduler=scheduler,
-                keep_cycles=out is not None,
+                keep_cycles=bool(out or moves),
                 notes=[*report.lines(), *notes],
                 on_progress=on_progress,
             )
@@ -167,6 +177,8 @@ def simulate(
         raise
     if out:
         write_cycles(simulation, out)
+    if moves:
+        write_moves(simulation, moves)
     if plot:
         save_figure(timeline(simulation, next(iter(simulation.scenarios))), plot)
     options.print_summary(report, aside=as_json)
@@ -179,7 +191,7 @@ def simulate(
             print_table(*table)
         if not scenarios and simulation.scenarios[""]["illustrative"]:
             say("The crane's masses and powers are illustrative. Give your own with --warehouse.")
-        for path in filter(None, (out, plot)):
+        for path in filter(None, (out, moves, plot)):
             say(f"Wrote {path}")
         if study:
             say(f"Report: {study / 'report.html'}")
@@ -201,6 +213,6 @@ def _minutes(front: str | None) -> list[float] | None:
         ) from None
 
 
-def _check_csv_path(path: Path) -> None:
+def _check_csv_path(what: str, path: Path) -> None:
     if path.suffix.lower() != ".csv":
-        raise asrs_gym.InputError(f"{path}: the cycles' file name must end in .csv")
+        raise asrs_gym.InputError(f"{path}: the {what}' file name must end in .csv")

@@ -12,10 +12,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from asrs_gym.live.outcome import Outcome
-from asrs_gym.live.rules import NONE
-from asrs_gym.pictures.canvas import RETRIEVAL, SERVED, STORAGE, label, new_figure, series_style
+from asrs_gym.live.rules import NONE, PUT
+from asrs_gym.live.trips import last_moves, visits_of
+from asrs_gym.model.geometry import CORNER
+from asrs_gym.pictures.canvas import (
+    PATH,
+    RETRIEVAL,
+    SERVED,
+    STORAGE,
+    label,
+    new_figure,
+    series_style,
+)
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Series = Mapping[str, Any]
@@ -35,31 +46,21 @@ def rack_of(outcome: Outcome) -> dict[str, list[float]]:
     stayed = np.bincount(skus, np.maximum(demand.time[retrieval] - came, 0))  # -1: until the end
     days = stayed / np.maximum(np.bincount(skus, retrieval != NONE), 1) / 86_400
     stay, cells = np.log10(np.maximum(days, 0.01))[skus], len(lanes) // 2
-    stacks: list[list[int]] = [[] for _ in range(len(lanes))]
-    places = [] if outcome.stock_places is None else outcome.stock_places.tolist()
-    for place, pallet in sorted(zip(places, range(len(places)), strict=True)):
-        stacks[place // 2].append(pallet)
 
-    def snapshot(name: str) -> dict[str, Any]:
-        held = [(lane % cells, pallet) for lane, own in enumerate(stacks) for pallet in own]
-        cell, pallet = np.array(held, np.int64).reshape(-1, 2).T
-        stays = np.bincount(cell, stay[pallet], cells).round(2)
+    def snapshot(name: str, lane_of: Any) -> dict[str, Any]:
+        held = np.flatnonzero(lane_of >= 0)
+        cell = lane_of[held] % cells
+        stays = np.bincount(cell, stay[held], cells).round(2)
         return {name: np.bincount(cell, None, cells).tolist(), f"{name}_stay": stays.tolist()}
 
-    first, claims = snapshot("first"), demand.claims.tolist()
-    moves = outcome.cycles[["storage", "storage_lane", "retrieval_lane", "relocation_lane"]]
-    for request, into, out_of, aside in moves.tolist():
-        if into != NONE:
-            stacks[into].append(claims[request])
-        if aside != NONE:
-            stacks[aside].append(stacks[out_of].pop())
-        if out_of != NONE:
-            stacks[out_of].pop()
-    visited = np.concatenate(
-        [outcome.measured_cycles[f"{s}_lane"] for s in ("storage", "retrieval")]
-    )
-    visits = np.bincount(visited[visited != NONE] % cells, None, cells)
-    return first | snapshot("last") | {"visits": visits.tolist()}
+    assert outcome.moves is not None and outcome.stock_places is not None
+    first = np.full(len(skus), NONE)
+    first[: demand.stock.sum()] = outcome.stock_places // max(lanes.warehouse.depths, 2)
+    put = last_moves(outcome, PUT)
+    last = np.where(put == NONE, first, outcome.moves["place"][put])
+    unmeasured = len(outcome.services) - len(outcome.measured_services)
+    visits = np.bincount(visits_of(outcome).lane[unmeasured:] % cells, None, cells)
+    return snapshot("first", first) | snapshot("last", last) | {"visits": visits.tolist()}
 
 
 def load_figure(
@@ -89,7 +90,7 @@ def load_figure(
         style: dict[str, Any] = {"color": colour, "linewidth": 0.6 if count > 300 else 1.5}
         busy.stairs(np.minimum(dense(aisles, "busy").mean(0) / 36, 100), edges, **style)
         queue.stairs(dense(aisles, "queue").max(0), edges, label=label(name, 28), **style)
-    titles = "Pallets asked for in the hour", "Cranes busy (%)", "Longest queue on a conveyor"
+    titles = "Pallets asked for in the hour", "Cranes busy (%)", "Longest queue at a crane"
     for axes, title in zip((arrived, busy, queue), titles, strict=True):
         axes.set_title(title, loc="left", fontsize=11)
         axes.set_ylim(0, max(1, axes.get_ylim()[1]))
@@ -125,8 +126,17 @@ def front_figure(fronts: Mapping[str, Sequence[tuple[float, float, float]]], uni
     return figure
 
 
-def rack_figure(policies: Mapping[str, Sequence[Series]], columns: int, tiers: int) -> Figure:
-    """The rack at the start, and under each policy its end and the crane's visits."""
+def rack_figure(
+    policies: Mapping[str, Sequence[Series]],
+    columns: int,
+    tiers: int,
+    stations: Sequence[tuple[int, int]] = (CORNER,),
+    locked: Sequence[Sequence[int]] = (),
+) -> Figure:
+    """The rack at the start, and under each policy its end and the crane's visits.
+
+    `stations` has the input first, and `locked` the rack, column and tier of each locked lane.
+    """
     from matplotlib.colors import LogNorm, PowerNorm
 
     def grid(aisles: Sequence[Series], name: str) -> Any:
@@ -164,6 +174,7 @@ def rack_figure(policies: Mapping[str, Sequence[Series]], columns: int, tiers: i
             extent = 0.5, columns + 0.5, 0.5, tiers + 0.5
             image = axes.imshow(values, colours, norm, aspect="auto", origin="lower", extent=extent)
             axes.set(xlabel="column", facecolor=SERVED)
+            _mark_machine(axes, stations, locked)
             axes.set_title(title, fontsize=11)
             axes.locator_params(integer=True, nbins=4)
         panels[0].set_ylabel("tier")
@@ -174,3 +185,14 @@ def rack_figure(policies: Mapping[str, Sequence[Series]], columns: int, tiers: i
             bar.set_ticks([float(f"{own:.2g}") for own in np.geomspace(low, high, 5)])
             bar.minorticks_off()
     return figure
+
+
+def _mark_machine(
+    axes: Axes, stations: Sequence[tuple[int, int]], locked: Sequence[Sequence[int]]
+) -> None:
+    if locked:
+        _, columns, tiers = zip(*locked, strict=True)
+        axes.plot(columns, tiers, "X", color="white", markeredgecolor=PATH, markersize=6)
+    if set(stations) != {CORNER}:  # for which the caption is enough
+        for place, face in zip(dict.fromkeys(stations), (PATH, "white"), strict=False):
+            axes.plot(*place, "s", color=PATH, markerfacecolor=face, markersize=7, clip_on=False)

@@ -113,7 +113,7 @@ def fed_back(path, stock, ids):
 @pytest.mark.parametrize("rotation", ["fifo", "loose"])
 @pytest.mark.parametrize("policy", ["fcfs-random", "tuned"])
 def test_a_runs_own_cycles_replay_to_the_same_energy(policy, rotation, ids, tmp_path):
-    from asrs_gym.studies.live.cycles import write_cycles
+    from asrs_gym.studies.live.exports import write_cycles
 
     drawn = site_log(aisles=2)
     places = [

@@ -103,6 +103,10 @@ def test_a_study_of_format_1_opens_and_resumes(tmp_path, monkeypatch):
     policies = ["as-logged", "nearest"]
     resumed = simulate(site(), policies, warehouse=RACK, front_minutes=[10], study=folder)
     assert resumed.runs[1:] == saved.runs[1:]
+    assert (saved.settings["format_version"], load_study(folder).settings["format_version"]) == (
+        1,
+        2,
+    )
     assert resumed.runs[0].totals.energy == pytest.approx(saved.runs[0].totals.energy)
 
 
@@ -187,7 +191,7 @@ def test_the_command_runs_a_scenario_into_a_folder(asrs, tmp_path):
         (["--scenario", "small", "--load", 1], "not a scenario"),
         (["--scenario", "all,small"], "each scenario once"),
         (["--policies", "nearest", "--against", "tuned"], "not among"),
-        (["--rotation", "lifo"], "'fifo' or 'loose'"),
+        (["--rotation", "lifo"], "'fifo', 'loose' or 'batch'"),
     ],
 )
 def test_wrong_flags(asrs, words, message):

@@ -10,9 +10,10 @@ import numpy as np
 
 from asrs_gym.arrays import Bools, Ints
 from asrs_gym.live.demand import Demand, make_demand
+from asrs_gym.live.heights import height_classes
 from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.motions import mass_grades, motions_of
-from asrs_gym.live.offsets import STATION, move_index
+from asrs_gym.live.offsets import move_index
 from asrs_gym.live.pallets import Pallet
 from asrs_gym.live.rules import NONE
 from asrs_gym.live.site.findings import Findings
@@ -23,8 +24,19 @@ _OUTSIDE = "the bin is outside the rack, and is ignored; describe your rack with
 _FULL = "a storage names a lane that is full, and goes to the nearest with room"
 _TAKEN = "a storage names a depth that is taken, and goes to the front of that lane"
 _HOLLOW = "a storage names the front of an empty lane, and goes to its back"
+_GAP = "a storage names a depth with a gap behind it, and goes to the deepest free one"
+_LOCKED = "a storage names a lane that is locked, and goes to the nearest with room"
+_TOO_TALL = "a storage names a tier that is too low for it, and goes to the nearest lane that fits"
+_KEPT_FREE = (
+    "as-logged uses another lane than the log, since the tiers of that clearance must keep room "
+    "for digging"
+)
+_OTHER_DEPTH = (
+    "as-logged stores at another depth than the log, since the log does not show where a pallet "
+    "was relocated to or stood at the start"
+)
 _ABSENT = "a retrieval names a bin that does not hold its pallet, which is fetched where it stands"
-_NO_BIN = "no bin is given, so as-logged stores near the I/O station, or fetches the oldest pallet"
+_NO_BIN = "no bin is given, so as-logged stores near the input, or fetches the oldest pallet"
 _SHIFTED = (
     "as-logged uses another lane than the log, since the log does not show where a pallet was "
     "relocated to or stood at the start"
@@ -94,9 +106,13 @@ def follow_bins(
         mass=demand.mass,
         position=position(*replay.places.T),
         epoch=demand.epoch,
+        height=demand.height,
+        batch=demand.batch,
+        expiry=demand.expiry,
+        announced=demand.announced,
     )
     loose = replay.keeps_to_loose and replay.takes_back
-    return replace(followed, notes=demand.notes), "loose" if loose else "fifo"
+    return replace(followed, notes=demand.notes, unread=demand.unread), "loose" if loose else "fifo"
 
 
 def _bins(demand: Demand, lanes: Lanes) -> tuple[Bools, Bools]:
@@ -109,7 +125,10 @@ def _bins(demand: Demand, lanes: Lanes) -> tuple[Bools, Bools]:
 
 
 class _Rack:
-    """Lanes as stacks. Open lanes keep the engine's order, so that its ties fall the same way."""
+    """Lanes as stacks. Open lanes keep the engine's order, so that its ties fall the same way.
+
+    With several height classes the engine reorders them, and `as-logged` says if that matters.
+    """
 
     def __init__(self, demand: Demand, lanes: Lanes, stacks: list[list[int]]) -> None:
         masses = mass_grades(demand.pallet_masses(lanes.warehouse.energy_model.load_mass_kg))[0]
@@ -118,8 +137,10 @@ class _Rack:
         # By offset: each move's place in the order of time, and then of energy.
         self._rank = np.unique(prices, axis=0, return_inverse=True)[1].ravel()
         self._site, self.depths = lanes.site, lanes.warehouse.depths
-        self._open, self._open_at = np.arange(len(lanes)), list(range(len(lanes)))
-        self._count = len(lanes)
+        self._input_site, self._open = lanes.input_site, np.argsort(lanes.locked, kind="stable")
+        self._open_at, self._count = np.argsort(self._open).tolist(), int((~lanes.locked).sum())
+        self._classes = classes = height_classes(demand, lanes)
+        self._lane_class, self._spare = classes.of_lane.tolist(), classes.capacity.tolist()
         self.stacks: list[list[int]] = [[] for _ in stacks]
         self.lane_of: dict[int, int] = {}
         for lane, stack in enumerate(stacks):
@@ -127,16 +148,36 @@ class _Rack:
                 self.push(lane, pallet)
 
     def nearest(self, lane: int, others: Ints) -> int:
-        """The index of the other lane that is soonest reached, from the I/O station for -1."""
-        origin = STATION if lane == NONE else self._site[lane]
+        """The index of the other lane that is soonest reached, from the input for -1."""
+        origin = self._input_site if lane == NONE else self._site[lane]
         return int(self._rank[move_index(self._rank, origin, self._site[others])].argmin())
 
-    def nearest_open(self, lane: int) -> int:
-        return int(self._open[self.nearest(lane, self._open[: self._count])])
+    def nearest_open(self, lane: int, pallet: int) -> int:
+        """The nearest other lane that takes the pallet."""
+        lanes = self._open[: self._count]
+        lanes = lanes[lanes != lane]
+        if len(self._spare) > 1:
+            lane_class = self._classes.of_lane[lanes]
+            fits = lane_class >= self._classes.of_pallet[pallet]
+            takes = fits & (np.array(self._spare)[lane_class] > 0)
+            # Failing that, the engine will make room, and `as-logged` says what comes of it.
+            lanes = lanes[takes] if takes.any() else lanes[fits] if fits.any() else lanes
+        return int(lanes[self.nearest(lane, lanes)]) if len(lanes) else lane
+
+    def refusal(self, lane: int, pallet: int) -> str | None:
+        """Why a lane does not take a new pallet, even if it is not full."""
+        if (lane_class := self._lane_class[lane]) == NONE:
+            return _LOCKED
+        if len(self._spare) == 1:
+            return None
+        if lane_class < self._classes.of_pallet[pallet]:
+            return _TOO_TALL
+        return _KEPT_FREE if self._spare[lane_class] <= 0 else None
 
     def push(self, lane: int, pallet: int) -> None:
         self.stacks[lane].append(pallet)
         self.lane_of[pallet] = lane
+        self._spare[self._lane_class[lane]] -= 1
         if len(self.stacks[lane]) == self.depths:
             self._count -= 1
             last, at = self._open[self._count], self._open_at[lane]
@@ -146,6 +187,7 @@ class _Rack:
         if len(self.stacks[lane]) == self.depths:
             self._open[self._count], self._open_at[lane] = lane, self._count
             self._count += 1
+        self._spare[self._lane_class[lane]] += 1
         del self.lane_of[pallet := self.stacks[lane].pop()]
         return pallet
 
@@ -166,31 +208,38 @@ class _Replay:
         self._astray: dict[int, set[int]] = defaultdict(set)  # by SKU
         for pallet in astray:
             self._astray[self._skus[pallet]].add(pallet)
-        self._claimed = set(demand.claims[demand.has_id & ~demand.is_storage].tolist())
+        locked = set(np.flatnonzero(demand.stock_locked).tolist())
+        self._claimed = locked.union(demand.claims[demand.has_id & ~demand.is_storage].tolist())
         self._by_age: dict[int, deque[int]] = defaultdict(deque)
         for pallet, sku in enumerate(self._skus):
             self._by_age[sku].append(pallet)
         self._awaited: dict[int, int] = {}  # the retrieval of a pallet that has yet to come
         self.keeps_to_loose, self.takes_back = True, False
         self._held: dict[int, dict[int, int]] = defaultdict(dict)  # by SKU and age: its storage
-        for pallet in sorted(rack.lane_of):
+        for pallet in sorted(rack.lane_of.keys() - locked):
             self._held[self._skus[pallet]][pallet] = NONE
 
     def store(self, request: int, logged: int, depth: int) -> None:
         rack, row, pallet = self._rack, self._demand.rows[request], int(self.claims[request])
         lane, stack = logged, [] if logged == NONE else rack.stacks[logged]
         certain = sum(map(self._is_certain, stack))
-        if logged == NONE or len(stack) == rack.depths:
-            lane = rack.nearest_open(logged)
+        refusal = None if logged == NONE else rack.refusal(logged, pallet)
+        free_depth = rack.depths - len(stack)
+        if logged == NONE or not free_depth or refusal:
+            lane = rack.nearest_open(logged, pallet)
             self._astray[self._skus[pallet]].add(pallet)
             if certain == rack.depths:
                 self._findings.contradiction(row, _FULL)
+            elif refusal and refusal != _KEPT_FREE:
+                self._findings.contradiction(row, refusal)
             else:
-                self._findings.assumption(row, _NO_BIN if logged == NONE else _SHIFTED)
-        elif certain and depth == rack.depths:
+                self._findings.assumption(row, _NO_BIN if logged == NONE else refusal or _SHIFTED)
+        elif depth > rack.depths - certain:
             self._findings.contradiction(row, _TAKEN)
-        elif not stack and 0 < depth < rack.depths and not any(self._astray.values()):
-            self._findings.contradiction(row, _HOLLOW)
+        elif 0 < depth < free_depth and not any(self._astray.values()):
+            self._findings.contradiction(row, _HOLLOW if rack.depths == 2 else _GAP)
+        elif depth not in (0, free_depth):
+            self._findings.assumption(row, _OTHER_DEPTH)
         rack.push(lane, pallet)
         self._held[self._skus[pallet]][pallet] = request
         self.places[request] = lane, rack.depth_of(pallet)
@@ -238,15 +287,16 @@ class _Replay:
     def _take(self, request: int, pallet: int) -> None:
         rack, lane = self._rack, self._rack.lane_of[pallet]
         self.places[request] = lane, rack.depth_of(pallet)
-        held, front, time = self._held[self._skus[pallet]], rack.stacks[lane][-1], self._demand.time
+        held, stack, time = self._held[self._skus[pallet]], rack.stacks[lane], self._demand.time
+        in_front = stack[stack.index(pallet) + 1 :]
         if self.keeps_to_loose:
             oldest_lane = rack.lane_of[next(iter(held))]
-            self.keeps_to_loose = lane == oldest_lane and (front == pallet or front not in held)
+            self.keeps_to_loose = lane == oldest_lane and not any(p in held for p in in_front)
         if held.pop(pallet) == request - 1 >= 0 and time[request - 1] == time[request]:
             self.takes_back = True
-        if front != pallet:
-            target = rack.nearest_open(lane)
-            rack.push(target, blocker := rack.pop(lane))
+        for _ in in_front:
+            blocker = rack.pop(lane)
+            rack.push(rack.nearest_open(lane, blocker), blocker)
             self._astray[self._skus[blocker]].add(blocker)
         rack.pop(lane)
         self._astray[self._skus[pallet]].discard(pallet)

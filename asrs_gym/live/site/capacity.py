@@ -6,6 +6,7 @@ import numpy as np
 
 from asrs_gym.arrays import Floats
 from asrs_gym.live.outcome import Outcome
+from asrs_gym.live.trips import only_commands
 from asrs_gym.model.motion import fork, hand_over, move
 from asrs_gym.model.warehouse import Warehouse
 
@@ -16,10 +17,13 @@ _TEST_POINTS = ((1 / 5, 2 / 3), (2 / 3, 1 / 5))
 def by_hour(outcome: Outcome) -> dict[str, Any]:
     """Arrays over the measured hours in which anything happened, which `hour` lists.
 
-    `arrived` and `served` count pallets, `busy` is the seconds of the cycles that began, and
+    `arrived` and `served` count pallets, `busy` is the seconds of the work that began, and
     `queue` is the most storages that waited at once, on the conveyor or upstream of it.
     """
     demand, cycles, since = outcome.demand, outcome.measured_cycles, outcome.measured_from
+    if outcome.moves is not None and len(cycles) and not only_commands(outcome):
+        # A cycle of moves may last for hours, so each move counts in its own hour.
+        cycles = outcome.moves[outcome.moves["start"] >= cycles["start"][0]]
     arrivals = demand.time[demand.time >= since]
     served = outcome.measured_services["start"]
     hours = np.unique(np.concatenate([arrivals, cycles["start"], served]) // 3600)
@@ -46,18 +50,22 @@ def by_hour(outcome: Outcome) -> dict[str, Any]:
 def sheet_cycles(warehouse: Warehouse) -> dict[str, Any]:
     """The two test points as (column, tier), and the seconds of the test cycles at each depth.
 
-    The single command is the mean of a trip to each point. The dual command stores at the first
-    and retrieves at the second. Both include the forks and the hand-overs.
+    The single command is the mean of a round trip from each station to each point. The dual command
+    leaves the input, stores at the first point, retrieves at the second, delivers at the output and
+    returns to the input. Both include the forks and the hand-overs.
     """
     size = warehouse.columns, warehouse.tiers
     points = np.maximum(np.rint(np.multiply(_TEST_POINTS, size)), 1).astype(np.int64)
     load_kg = warehouse.energy_model.load_mass_kg
-    column, tier = points.T
-    out, home = (move(warehouse, way * column, way * tier, load_kg).seconds for way in (1, -1))
-    between = move(warehouse, *(points[1] - points[0])).seconds
+    stations = np.array([warehouse.input_station, warehouse.output_station])
+    columns, tiers = (points - stations[:, None]).transpose(2, 0, 1)  # by station and point
+    out, home = (move(warehouse, way * columns, way * tiers, load_kg).seconds for way in (1, -1))
+    empty = move(warehouse, *(points[1] - points[0])).seconds
+    if warehouse.input_station != warehouse.output_station:
+        empty = empty + move(warehouse, *(stations[0] - stations[1])).seconds
     handling = fork(warehouse, np.arange(1, warehouse.depths + 1)).then(hand_over(warehouse))
     return {
         "points": points.tolist(),
         "single": ((out + home).mean() + handling.seconds).round(6).tolist(),
-        "dual": (out[0] + between + home[1] + 2 * handling.seconds).round(6).tolist(),
+        "dual": (out[0, 0] + empty + home[1, 1] + 2 * handling.seconds).round(6).tolist(),
     }

@@ -13,22 +13,25 @@ from asrs_gym.files.output.writing import write_csv, write_json
 from asrs_gym.studies.core.protocols import R
 from asrs_gym.versions import library_versions
 
-FORMAT_VERSION = 1  # unless the settings name a later one
-TOURS_FORMAT_VERSION = 2  # a batch study whose runs hold tours and a bound
 MARKER = "study.json"
 BATCH = "batch"  # the kind of a study that names none
 LIVE = "live"
+# By kind, unless the settings name a later one. The runs of a live study in format 1 lack the keys
+# for held-up storages, dual cycles and moves in spare time, whose defaults are right for them.
+FORMAT_VERSIONS = {BATCH: 1, LIVE: 2}
+TOURS_FORMAT_VERSION = 2  # a batch study whose runs hold tours and a bound
+_NEWEST_FORMAT = max(*FORMAT_VERSIONS.values(), TOURS_FORMAT_VERSION)
 Rows = Sequence[Mapping[str, Any]]
 
 
 def begin(folder: Path, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
     """Start a study, or check that the one in the folder is the same. Return what it records."""
-    versions = library_versions()
+    versions, written = library_versions(), FORMAT_VERSIONS[kind]
     if not (folder / MARKER).exists():
         if doubt := doubt_about(settings):
             warn(f"{folder}: will not be able to resume, since {doubt}")
         named = {} if kind == BATCH else {"kind": kind}
-        record = {"format_version": FORMAT_VERSION, **named, **settings, "versions": [versions]}
+        record = {"format_version": written, **named, **settings, "versions": [versions]}
         write_json(folder / MARKER, record)
         return record
     record = read_record(folder, kind)
@@ -36,9 +39,12 @@ def begin(folder: Path, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
     for methods in ("solvers", "policies", "scenarios"):
         if list(record.get(methods, ())) != list(settings.get(methods, ())):
             raise InputError(f"{folder}: was made with the {methods} in another order; repeat that")
-    if versions not in record["versions"]:
+    is_older = record["format_version"] < written  # and is about to get runs of the newer format
+    record["format_version"] = max(record["format_version"], written)
+    if has_others := versions not in record["versions"]:
         warn(f"{folder}: was begun with other library versions; {MARKER} lists both")
         record["versions"].append(versions)
+    if is_older or has_others:
         with even_if_in_use(folder / MARKER) as path:
             write_json(path, record)
     return record
@@ -48,7 +54,7 @@ def read_record(folder: Path, kind: str | None = None) -> dict[str, Any]:
     """The content of study.json. With a `kind`, a study of another is refused."""
     try:
         record: dict[str, Any] = json.loads((folder / MARKER).read_text(encoding="utf-8"))
-        newer = record["format_version"] > TOURS_FORMAT_VERSION
+        newer = record["format_version"] > _NEWEST_FORMAT
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder}: has no readable {MARKER}: {error}") from None
     if newer:

@@ -6,7 +6,7 @@ from typing import Any
 
 from asrs_gym.studies.live.runs import LiveRun, added_up
 
-MOST_LATE = 0.05  # of its pallets, for a crane that keeps up
+MOST_LATE = 0.05  # of its pallets, for a crane that keeps up; as many may be held up
 _YEAR_SECONDS = 365 * 86_400
 _HOUR = 3600
 
@@ -49,7 +49,6 @@ def verdict(row: dict[str, Any], label: str) -> str:
     """Whether the cranes keep up under the policy of a row, in a sentence."""
     cranes = row["cranes"]
     behind = [own for own in cranes if not own["keeps_up"]]
-    late = max(own["late_requests"] / max(own["served"], 1) for own in behind or cranes)
     most = "up to " * (len(behind or cranes) > 1)
     if not behind:
         who = "the crane keeps" if len(cranes) == 1 else f"all {len(cranes)} cranes keep"
@@ -64,7 +63,13 @@ def verdict(row: dict[str, Any], label: str) -> str:
     if row["overloaded"]:
         why = "there is more work than time, so the queue grows for as long as requests come"
         return f"Under {label}, {who} cannot keep up, being overloaded: {why}."
-    why = f"{most}{late:.1%} of {their} pallets are late"
+    faults = {"late_requests": "are late", "held_up_requests": "wait upstream of a full conveyor"}
+    shares = {key: max(crane[key] / max(crane["served"], 1) for crane in behind) for key in faults}
+    why = ", and ".join(
+        f"{most}{share:.1%} of {their} pallets {faults[key]}"
+        for key, share in shares.items()
+        if share > MOST_LATE
+    )
     return f"Under {label}, {who} cannot keep up at times: {why}."
 
 
@@ -73,10 +78,11 @@ def _overloaded(runs: Sequence[LiveRun], facts: dict[str, Any]) -> bool:
     totals = added_up(runs)
     if facts["log"]:
         arriving = max(facts["log"]["seconds"], _HOUR)
-        return bool(totals.busy_seconds / len(runs) > 1.01 * arriving)
+        working = totals.busy_seconds - sum(run.spare_time_seconds for run in runs)
+        return bool(working / len(runs) > 1.01 * arriving)
     return totals.utilisation > 0.995 and _too_late(runs)
 
 
 def _too_late(runs: Sequence[LiveRun]) -> bool:
-    totals = added_up(runs)
-    return totals.late_requests > MOST_LATE * totals.served
+    totals, held_up = added_up(runs), sum(run.held_up_requests for run in runs)
+    return max(totals.late_requests, held_up) > MOST_LATE * totals.served

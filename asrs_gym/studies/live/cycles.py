@@ -3,27 +3,20 @@
 import io
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from asrs_gym.errors import InputError
-from asrs_gym.files.output.writing import write_csv
-from asrs_gym.live.outcome import CAUSES, TABLES, Outcome
-from asrs_gym.live.rules import NONE
-from asrs_gym.model.geometry import RACKS_PER_AISLE
+from asrs_gym.live.outcome import TABLES, Outcome
 from asrs_gym.studies.core.generators import globally_seeded
-from asrs_gym.studies.live.runs import LiveRun, PolicyRuns
+from asrs_gym.studies.live.runs import LiveRun
 from asrs_gym.studies.live.task import PolicyTask
 
 _HELD = 4  # outcomes, so that reading one again costs nothing
-_SIDES = ("storage", "retrieval")
-_PLACES = (*_SIDES, "relocation")
-_FIGURES = ("start", "end", *CAUSES, "waited_seconds", "late_seconds")
 
 
 class Spool:
@@ -109,28 +102,6 @@ def no_outcomes(runs: Sequence[LiveRun]) -> dict[str, Sequence[Outcome]]:
     return _by_policy(runs, _not_kept, False)
 
 
-def write_cycles(simulation: PolicyRuns, path: str | Path) -> None:
-    """Write every cycle of every run as CSV, the warm-up included."""
-    header = [
-        *("policy", "seed", "measured"),
-        *(f"{side}_{part}" for side in _SIDES for part in ("sku", "row")),
-        *(f"{place}_{part}" for place in _PLACES for part in ("rack", "column", "tier")),
-        *(*_FIGURES, "idle"),
-        *(f"{side}_{part}" for part in ("pallet", "depth") for side in _SIDES),
-        *("passed_over", "aisle", "scenario", "hindsight"),
-    ]
-
-    def rows() -> Iterator[list[Any]]:
-        for name, outcomes in simulation.outcomes.items():
-            told = int(name in simulation.settings["hindsight"])
-            runs = (run for run in simulation.runs if (run.policy, run.promise) == (name, None))
-            for k, run in enumerate(runs):
-                for row in _cycle_rows(outcomes[k], run.aisle) if run.error is None else ():
-                    yield [name, run.seed, *row, run.aisle, run.scenario, told]
-
-    write_csv(path, header, rows())
-
-
 def _by_policy(
     runs: Sequence[LiveRun], fetch: Callable[[int], Outcome], kept: bool
 ) -> dict[str, Sequence[Outcome]]:
@@ -145,26 +116,4 @@ def _not_kept(number: int) -> Outcome:
     raise InputError(
         "a saved study has the totals of its runs, in `runs`, and not their cycles; repeat the "
         "call of simulate, whose `outcomes` has them"
-    )
-
-
-def _cycle_rows(outcome: Outcome, aisle: int) -> Iterator[tuple[Any, ...]]:
-    cycles, demand, lanes = outcome.cycles, outcome.demand, outcome.lanes
-
-    def looked_up(field: str, values: np.ndarray) -> list[Any]:
-        return list(np.where(cycles[field] == NONE, None, values[cycles[field]].astype(object)))
-
-    skus, ids = np.array(demand.sku_names, object)[demand.sku], demand.pallet_ids(aisle)
-    place = lanes.rack + RACKS_PER_AISLE * (aisle - 1), lanes.column, lanes.tier
-    return zip(
-        (cycles["start"] >= outcome.measured_from).astype(int).tolist(),
-        *(looked_up(side, values) for side in _SIDES for values in (skus, demand.rows)),
-        *(looked_up(f"{own}_lane", values) for own in _PLACES for values in place),
-        *(cycles[figure].round(9).tolist() for figure in _FIGURES),
-        outcome.idle_energy(outcome.measured_from).round(9).tolist(),
-        looked_up("storage", ids[demand.claims]),
-        looked_up("pallet", ids),
-        *(np.where(cycles[s] == NONE, None, cycles[f"{s}_depth"]).tolist() for s in _SIDES),  # type: ignore[call-overload]
-        cycles["passed_over"].tolist(),
-        strict=True,
     )

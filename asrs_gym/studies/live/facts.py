@@ -1,6 +1,6 @@
 """What the tables and the report say about what was run, as JSON can hold it."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 
@@ -10,6 +10,8 @@ from asrs_gym.files.warehouse import describe_warehouse
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.site.capacity import sheet_cycles
 from asrs_gym.live.site.split import Site
+from asrs_gym.live.traits import pallet_heights
+from asrs_gym.model.geometry import CORNER
 from asrs_gym.model.physics import PhysicalEnergy
 from asrs_gym.model.realistic import realistic_warehouse
 
@@ -17,7 +19,9 @@ from asrs_gym.model.realistic import realistic_warehouse
 def facts_of(site: Site) -> dict[str, Any]:
     """The record of one scenario in study.json."""
     scenario = site.whole
-    warehouse = scenario.lanes.warehouse
+    warehouse = next(iter(site.cranes.values())).lanes.warehouse
+    if scenario.warehouse is not None:  # a crane knows only the locked lanes of its aisle
+        warehouse = replace(warehouse, locked_lanes=scenario.warehouse.locked_lanes)
     model = warehouse.energy_model
     physical = model if isinstance(model, PhysicalEnergy) else None
     return {
@@ -36,6 +40,12 @@ def facts_of(site: Site) -> dict[str, Any]:
     }
 
 
+def stations_of(facts: dict[str, Any]) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The column and the tier of the input station, and those of the output station."""
+    entry, exit_ = (facts["warehouse"].get(f"{end}_station", CORNER) for end in ("input", "output"))
+    return (entry[0], entry[1]), (exit_[0], exit_[1])
+
+
 def is_usual(promise: float, facts: dict[str, Any]) -> bool:
     """Whether a point of the front has the due times of the main runs, which then stand for it."""
     own_times = facts["log"] and facts["log"]["has_due_times"]
@@ -45,7 +55,14 @@ def is_usual(promise: float, facts: dict[str, Any]) -> bool:
 def _of_log(site: Site, log: Demand) -> dict[str, Any]:
     since = max(site.whole.from_day * 86_400, float(log.time[0]))
     measured = log.time[log.time >= since - 1e-6]
-    return {
+    warehouse = site.whole.warehouse
+    # A study resumes only with equal facts, so those that a release lacked appear only if true.
+    newer = {
+        "locked": int(log.stock_locked.sum()),
+        "has_heights": bool(warehouse and warehouse.tier_clearance_m)
+        and pallet_heights(log) is not None,
+    }
+    return {name: value for name, value in newer.items() if value} | {
         "storages": int(log.is_storage.sum()),
         "retrievals": int((~log.is_storage).sum()),
         "skus": len(log.sku_names),

@@ -122,6 +122,8 @@ def figures_of(policy: str, runs: Sequence[LiveRun], facts: dict[str, Any]) -> d
         "p95_wait_seconds": wait_percentile(runs, 95),
         "max_wait_seconds": totals.max_wait_seconds,
         "late_requests": totals.late_requests,
+        "held_up_hours": totals.held_up_hours,
+        "held_up_requests": sum(run.held_up_requests for run in runs),
         "passed_over": totals.passed_over,
         "utilisation": totals.utilisation,
         **capacity_of(runs, facts),

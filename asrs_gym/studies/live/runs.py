@@ -27,11 +27,13 @@ class LiveRun:
         promise: For a run on the front, the due seconds that it had in place of the usual ones.
         totals: What was measured.
         peak_per_hour: The most pallets that were served in one hour of the clock.
-        longest_queue: The most storages that stood on the conveyor at once.
-        bound: The least energy of any policy that serves as promptly, if that is known.
+        longest_queue: The most storages that waited at once, on the conveyor or upstream of it.
+        bound: The least energy of any commands that serve as promptly, if that is known.
         error: Why the run failed.
         wait_percentiles: The waits in seconds, at each whole percentile from 0 to 100.
         series: For the first seed, what the pictures show.
+        held_up_requests: The storages that had to wait upstream of a full conveyor.
+        spare_time_seconds: The part of the busy time in which the crane moved with no request open.
     """
 
     scenario: str
@@ -46,6 +48,8 @@ class LiveRun:
     error: str | None = None
     wait_percentiles: Sequence[float] = field(default=(), repr=False)
     series: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    held_up_requests: int = 0
+    spare_time_seconds: float = 0.0
 
     def __post_init__(self) -> None:
         if isinstance(self.totals, dict):  # as a folder holds it

@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from asrs_gym import plugins
 from asrs_gym.checks import check_positive
 from asrs_gym.errors import InputError
 from asrs_gym.fingerprint import describe
@@ -15,7 +14,7 @@ from asrs_gym.limits import MAX_DUE_SECONDS, MAX_SIMULATED_REQUESTS
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.generator import DemandGenerator
 from asrs_gym.live.outcome import Outcome
-from asrs_gym.live.policy import Policy, PolicyLike, as_policy, uses_hindsight
+from asrs_gym.live.policy import PolicyLike, uses_hindsight
 from asrs_gym.live.scenario import SCENARIOS, WARM_UP, Scenario, as_scenario
 from asrs_gym.live.site.split import Site, split_scenario
 from asrs_gym.model.warehouse import Warehouse, check_warehouse
@@ -28,6 +27,7 @@ from asrs_gym.studies.live.facts import facts_of
 from asrs_gym.studies.live.grid import grid_of, replays_log
 from asrs_gym.studies.live.results import LiveRun
 from asrs_gym.studies.live.results import Simulation as Simulation
+from asrs_gym.studies.live.rivals import rivals_of
 from asrs_gym.studies.live.task import PolicyTask
 
 _RULES = ("fcfs-random", "closest-open", "nearest", "shortest-leg", "turnover")
@@ -69,6 +69,8 @@ def simulate(
             The default is generated demand of 2 turnovers.
         policies: Names, training runs' folders, objects, SB3 models or functions. A dictionary
             gives them names. The default is the main policies, and `as-logged` for a log with bins.
+            A policy whose method `refusal(scenario)` gives a cause is refused before the run, or
+            left out if it is only a default.
         warehouse: The rack and the crane.
         seed: The first seed. For a log, a seed only places the stock and drives the policy.
         seeds: The number of runs of each policy: by default 3, or 1 for a log.
@@ -76,8 +78,8 @@ def simulate(
         warm_up: The turnovers of generated demand that run before the measurement.
         window: How many waiting retrievals a policy may choose from.
         due_seconds: The time from a request's arrival until it is due.
-        rotation: "fifo" or "loose". The default is "fifo" for a scenario, and for a log that names
-            its pallets or bins.
+        rotation: "fifo", "loose" or "batch". The default is "fifo" for a scenario, and for a log
+            that names its pallets or bins.
         scenario: In the place of demand and warehouse: a name from `SCENARIOS`, a `Scenario`,
             several of them, or "all".
         aisles: For a log, the number of aisles, a crane each. The default is the warehouse's, or
@@ -119,9 +121,8 @@ def simulate(
     only_logs = all(isinstance(own.demand, Demand) for own in scenarios.values())
     seeds = (1 if only_logs else GENERATED_SEEDS) if seeds is None else seeds
     all_seeds = seed_range(seed, seeds)
-    methods = _policies(
-        policies, DEFAULT_POLICIES if scenario is None else SCENARIO_POLICIES, sites
-    )
+    defaults = DEFAULT_POLICIES if scenario is None else SCENARIO_POLICIES
+    methods = rivals_of(policies, defaults, sites.values())
     replays = [name for name, own in methods.items() if replays_log(own)]
     against = next(iter(replays), None) if against is None else against
     check_against(against, methods)
@@ -220,18 +221,6 @@ def _with_aisles(
         raise InputError("aisles is for a log; generated demand is for one aisle")
     check_warehouse(warehouse := Warehouse() if warehouse is None else warehouse)
     return replace(warehouse, aisles=aisles)
-
-
-def _policies(
-    given: Any, defaults: tuple[str, ...], sites: Mapping[str, Site]
-) -> dict[str, Policy]:
-    replayable = all(site.replay for site in sites.values())
-    if given is None:
-        given = ("as-logged", *defaults) if replayable else defaults
-    methods = plugins.available("policy", given, as_policy)
-    if not replayable and any(map(replays_log, methods.values())):
-        raise InputError("as-logged needs a log in which most rows name a bin of this rack")
-    return methods
 
 
 def _promises(minutes: Iterable[float]) -> list[float]:

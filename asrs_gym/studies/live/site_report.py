@@ -7,22 +7,27 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from asrs_gym.model.geometry import CORNER
 from asrs_gym.pictures.site import front_figure, load_figure, rack_figure
 from asrs_gym.pictures.timeline import energy_scale
 from asrs_gym.studies.core.report import encoded, write_page
 from asrs_gym.studies.live.capacity import MOST_LATE, verdict
+from asrs_gym.studies.live.facts import stations_of
+from asrs_gym.studies.live.machine import machine_lines
 from asrs_gym.studies.live.results import Simulation
-from asrs_gym.studies.live.tables import named_tables, trouble_tables
+from asrs_gym.studies.live.tables import ONE_SHUTTLE, named_tables, trouble_tables
 
 Row = dict[str, Any]
+_UNBOUNDED = {"shuttles", "tier_clearance_m"}  # under any rotation
 _POLICIES = {
     "as-logged": "replays the log's own bins in the log's order: what the site does today.",
     "fcfs-random": "serves requests as they come, and stores in any lane with room.",
-    "closest-open": "serves requests as they come, and stores as near the I/O station as it can.",
+    "closest-open": "serves requests as they come, and stores as near the station as it can.",
     "nearest": "stores next to a pallet that is to be retrieved.",
     "shortest-leg": "stores on the way to a pallet that is to be retrieved.",
-    "turnover": "stores SKUs that leave soon near the I/O station, and slow ones far from it.",
+    "turnover": "stores SKUs that leave soon near the station, and slow ones far from it.",
     "wait-and-pair": "is a simple rule that lets requests wait, so as to run dual commands.",
+    "nearest-move": "fills the crane's shuttles, and makes the nearest useful move.",
     "tuned": "weighs place, pairing and waiting, with weights that were found by a search.",
     "learned": "is like tuned, with a neural network that estimates how long a pallet will stay.",
     "live-ppo": "is a neural network that was trained by reinforcement learning.",
@@ -50,7 +55,9 @@ def write_site_report(folder: Path, simulation: Simulation, notes: Sequence[str]
     if hours := series("hours"):
         epoch = log["epoch"] and datetime.fromisoformat(log["epoch"])
         pictures["load"] = load_figure(hours, epoch, facts["growth"])
-        pictures["rack"] = rack_figure(series("rack"), warehouse["columns"], warehouse["tiers"])
+        size, stations = (warehouse["columns"], warehouse["tiers"]), stations_of(facts)
+        locked = warehouse.get("locked_lanes", ())
+        pictures["rack"] = rack_figure(series("rack"), *size, stations, locked)
     scale, unit, _ = energy_scale(facts["unit"])
     fronts = {
         simulation.label(policy): [
@@ -79,6 +86,10 @@ def write_site_report(folder: Path, simulation: Simulation, notes: Sequence[str]
         policies={name: _POLICIES.get(name, "is a policy of your own.") for name in rows},
         compared=list(shown.values()),
         most_late=f"{MOST_LATE:.0%}",
+        machine=warehouse,
+        stations=len(set(stations_of(facts))),
+        at_corner=set(stations_of(facts)) == {CORNER},
+        rotation=facts["rules"]["rotation"],
     )
 
 
@@ -101,7 +112,12 @@ def _answer(simulation: Simulation, facts: Row, base: Row, best: Row) -> list[tu
     if best is not base:
         keeping += [verdict(best, after), _service(best)]
     if not best["keeps_up"]:
-        keeping.append("More aisles, a faster crane or a later due time would be needed.")
+        relief = (
+            "a longer conveyor"
+            if best["held_up_requests"] > best["late_requests"]
+            else "a later due time"
+        )
+        keeping.append(f"More aisles, a faster crane or {relief} would be needed.")
     saving = [f"Under {before}, the cranes use {_a_year(base, facts)} a year."]
     share = 1 - best["energy_per_request"] / (base["energy_per_request"] or 1)
     if len(simulation.policies) == 1:
@@ -116,14 +132,16 @@ def _answer(simulation: Simulation, facts: Row, base: Row, best: Row) -> list[tu
         )
     if best["gap"] is not None:
         saving.append(
-            f"No control that serves as promptly could use more than "
+            f"No control by single and dual commands that serves as promptly could use more than "
             f"{1 - 1 / (1 + best['gap']):.0%} less than {after}, even if it knew the future."
         )
-    elif facts["rules"]["rotation"] == "loose":
+    elif facts["rules"]["rotation"] == "loose" and not _UNBOUNDED & facts["warehouse"].keys():
         saving.append("With --rotation fifo, a bound would show how much more could be saved.")
     caveats = [f"The figures cover {facts['measured']}, and a year is scaled up from that."]
     if not base["replay"]:
         caveats.append(f"Savings are over {before}, which may not be what the site does today.")
+    elif "shuttles" in facts["warehouse"]:
+        caveats.append(f"Savings are over {before}. {ONE_SHUTTLE}")
     if facts["illustrative"]:
         caveats.append("The crane's masses and powers are illustrative, and not your crane's own.")
     return [
@@ -138,6 +156,9 @@ def _service(row: Row) -> str:
         f" Of all pallets, {row['late_requests'] / max(row['served'], 1):.1%} are late."
         * row["keeps_up"]
     )
+    if row["held_up_requests"]:
+        hours = row["held_up_hours"] / row["seeds"]
+        late += f" A full conveyor holds storages up for {_span(3600 * hours)} in all."
     return (
         f"{'It is' if len(row['cranes']) == 1 else 'They are'} busy {row['utilisation']:.0%} of "
         f"the time, and 95% of the pallets wait {_span(row['p95_wait_seconds'])} or less.{late}"
@@ -175,13 +196,7 @@ def _read(facts: Row) -> str:
 def _assumed(simulation: Simulation, facts: Row) -> list[str]:
     log, rack, rules = facts["log"], facts["warehouse"], facts["rules"]
     aisles = len(facts["aisles"]) + len(facts["idle_aisles"])
-    lines = [
-        f"{'There is one aisle, with' if aisles == 1 else f'There are {aisles} aisles, each with'} "
-        f"one crane and two racks of {rack['columns']} columns and {rack['tiers']} tiers, "
-        f"{'two pallets' if rack['depths'] == 2 else 'one pallet'} deep. A crane travels at "
-        f"{rack['speed_along_mps']:g} m/s and lifts at {rack['speed_up_mps']:g} m/s. It never "
-        "breaks down, and works at any hour."
-    ]
+    lines = machine_lines(facts)
     if aisles > 1:
         lines.append(
             (
@@ -200,6 +215,11 @@ def _assumed(simulation: Simulation, facts: Row) -> list[str]:
             "A front pallet may leave in the place of an older one of its SKU. The table of work "
             "says how often that happens, and --rotation fifo forbids it."
         )
+    elif rules["rotation"] == "batch":
+        lines.append(
+            "A retrieval takes any pallet of its SKU's batch that expires first, or else of its "
+            "oldest batch."
+        )
     else:
         lines.append("A retrieval takes the pallet that the log names, or the oldest of its SKU.")
     lines.append(
@@ -210,6 +230,8 @@ def _assumed(simulation: Simulation, facts: Row) -> list[str]:
         "A request arrives at its time in the log. If that is when the move was made, the waits "
         "here come on top of today's."
     )
+    if "locked" in log:
+        lines.append(f"Pallets on hold, which may be relocated but never leave: {log['locked']:,}.")
     if log["has_bins"]:
         lines.append("Stock of no known position stood where the log first fetches it from.")
     elif log["stock"]:

@@ -11,6 +11,7 @@ from asrs_gym.studies.core.listing import Listing
 from asrs_gym.studies.core.statistics import are_repeats
 from asrs_gym.studies.core.trouble import failed_runs, missing_runs
 from asrs_gym.studies.live.capacity import verdict
+from asrs_gym.studies.live.facts import stations_of
 from asrs_gym.studies.live.rows import simulation_rows
 from asrs_gym.studies.live.runs import PolicyRuns
 from asrs_gym.text import number, percent, with_interval
@@ -20,8 +21,10 @@ Columns = Mapping[str, Callable[[Row], str]]
 
 _HINDSIGHT = "A policy with hindsight was told the future, so it is a reference and no rival."
 _REPLAY = "A replay follows the log's own bins and order."
+ONE_SHUTTLE = "It uses one shuttle, so it overstates the work of a site that uses more."
+_HELD_UP = "Late hours include those for which storages were held up, upstream of a full conveyor."
 _APART = "The cranes work independently: shared conveyors are not modelled."
-_BOUND = "The gap is the energy above a lower bound for any policy that serves as promptly."
+_BOUND = "The gap is the energy above a lower bound for any commands that serve as promptly."
 _LOOSE = (
     "The rotation is loose: a front load may leave in the place of an older pallet of its SKU. "
     "--rotation fifo forbids that."
@@ -126,18 +129,23 @@ def named_tables(
     if facts["log"] and facts["log"]["has_due_times"]:
         due += ", unless the log says otherwise"
     behind = [verdict(row, simulation.label(row["policy"])) for row in rows if not row["keeps_up"]]
-    cranes = len(facts["aisles"])
+    cranes, replays = len(facts["aisles"]), bool(simulation.settings["replays"])
+    service = table(f"Service{over}, with waits in minutes; {due}", _SERVICE)
+    if "conveyor_places" in facts["warehouse"]:
+        held_up = {"held up (h)": lambda row: f"{row['held_up_hours']:,.2f}"}
+        service = listing(simulation, service.title, rows, {**_SERVICE, **held_up}, _HELD_UP)
     notes = (
         f"Measured: {facts['measured']}.",
         _BOUND if bounded else "",
         _HINDSIGHT if simulation.settings["hindsight"] else "",
-        _REPLAY if simulation.settings["replays"] else "",
+        _REPLAY * replays,
+        ONE_SHUTTLE * (replays and "shuttles" in facts["warehouse"]),
     )
     tables = {
         "energy": [table(title, columns, *notes)],
         "causes": [table(f"Energy by cause, in {unit} a request", {c: cause(c) for c in CAUSES})],
         "work": [table(f"Work{over}", _WORK, _LOOSE * (facts["rules"]["rotation"] == "loose"))],
-        "service": [table(f"Service{over}, with waits in minutes; {due}", _SERVICE)],
+        "service": [service],
         "capacity": [
             table(
                 "Capacity of the crane" if cranes == 1 else f"Capacity of all {cranes} cranes",
@@ -162,7 +170,7 @@ def named_tables(
     if facts["log"] or not scenario:  # a benchmark's scenario is nobody's site
         if facts["price_per_kwh"] is not None:
             tables["year"] = [table(*_year(rows[0]["period_days"], facts))]
-        tables["test cycles"] = [_test_cycles(facts["test_cycles"])]
+        tables["test cycles"] = [_test_cycles(facts)]
     return tables
 
 
@@ -190,7 +198,8 @@ def _year(days: float, facts: Row) -> tuple[str, Columns]:
     }
 
 
-def _test_cycles(cycles: Row) -> Listing:
+def _test_cycles(facts: Row) -> Listing:
+    cycles = facts["test_cycles"]
     first, second = (f"column {column}, tier {tier}" for column, tier in cycles["points"])
     rows = [
         [f"{kind} command", str(depth), f"{seconds:.1f}", f"{pallets * 3600 / seconds:.1f}"]
@@ -202,6 +211,13 @@ def _test_cycles(cycles: Row) -> Listing:
         "The dual command stores at the first and retrieves at the second. "
         "Both include the forks and the hand-overs."
     )
+    if len(set(stations_of(facts))) > 1:
+        note += (
+            " The single command is also the mean of both stations. The dual command runs from the "
+            "input to the output, and includes the way back to the input."
+        )
+    if "shuttles" in facts["warehouse"]:
+        note += " Both use one shuttle."
     title = "Test cycles, to hold against the crane's data sheet"
     return Listing(title, ["cycle", "depth", "seconds", "pallets an hour"], rows, note=note)
 

@@ -10,6 +10,7 @@ from asrs_gym.live.outcome import Outcome
 from asrs_gym.live.policy import Player, Policy
 from asrs_gym.live.scenario import Scenario, policy_stream
 from asrs_gym.live.site.capacity import by_hour
+from asrs_gym.live.trips import spare_time_seconds
 from asrs_gym.pictures.site import rack_of
 from asrs_gym.pictures.timeline import timeline_of
 from asrs_gym.plugins import reset_policy
@@ -95,4 +96,6 @@ def filled_run(blank: LiveRun, outcome: Outcome, bound: bool, series: Collection
         longest_queue=int(hours["queue"].max(initial=0)),
         wait_percentiles=np.percentile(waits if waits.size else 0, PERCENTILES).round(3).tolist(),
         series={name: makers[name]() for name in series},
+        held_up_requests=int(np.count_nonzero(outcome.measured_services["held_up"])),
+        spare_time_seconds=spare_time_seconds(outcome),
     )

@@ -53,7 +53,7 @@ class AsLogged:
 
     def _lane(self, aisle: Aisle, request: int) -> int:
         lane: int = aisle.lanes.lane_at(*self._bins[request])
-        if aisle.view.height[lane] < aisle.lanes.warehouse.depths:
+        if lane in aisle.open_lanes:
             return lane
         self._contradicted(request)
         seconds = aisle.lanes.seconds_between(aisle.open_lanes, np.array([lane]))
