@@ -1,11 +1,13 @@
 """Results go to standard output; progress and notes go to standard error."""
 
+import itertools
 import json
 import logging
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from asrs_gym.studies.core.listing import Listing, listings_as_text
@@ -13,6 +15,9 @@ from asrs_gym.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+_COMPILER = "asrs_gym.jit.cache"  # the logger that gets a record for each kernel that is compiled
+_PATIENCE_SECONDS = 15
 
 
 def _console(stderr: bool = False) -> "Console":
@@ -41,17 +46,12 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def status_notes() -> Iterator[None]:
-    """Show what the library logs about its delays, such as compiling. No line comes twice."""
-    seen = set()
-
-    class Notes(logging.Handler):
+def _listening(name: str, hear: Callable[[logging.LogRecord], None]) -> Iterator[None]:
+    class Listener(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            if (message := record.getMessage()) not in seen:
-                seen.add(message)
-                note(message)
+            hear(record)
 
-    log, handler = logging.getLogger("asrs_gym"), Notes()
+    log, handler = logging.getLogger(name), Listener()
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)
@@ -60,6 +60,24 @@ def status_notes() -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+@contextmanager
+def status_notes() -> Iterator[None]:
+    """Show what the library logs about its delays, such as compiling. No line comes twice."""
+    first_seen: dict[str, float] = {}
+
+    def hear(record: logging.LogRecord) -> None:
+        message, now = record.getMessage(), time.monotonic()
+        is_long = now - first_seen.get(message, now) > _PATIENCE_SECONDS
+        if is_long and record.name == _COMPILER and not sys.stderr.isatty():  # so there is no bar
+            message = "Still compiling, which is done only once."
+        if message not in first_seen:
+            first_seen[message] = now
+            note(message)
+
+    with _listening("asrs_gym", hear):
+        yield
 
 
 @contextmanager
@@ -105,6 +123,8 @@ def print_table(
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Show a bar on standard error while a block runs, if that is a terminal.
 
+    While kernels compile, its text counts them.
+
     Args:
         label: The text beside the bar.
 
@@ -126,5 +146,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        task = bar.add_task(printable(label), total=1.0)
-        yield lambda share: bar.update(task, completed=share)
+        task, kernels = bar.add_task(label := printable(label), total=1.0), itertools.count(1)
+
+        def compiling(_: logging.LogRecord) -> None:
+            bar.update(task, description=f"{label}: compiling kernel {next(kernels)}")
+
+        with _listening(_COMPILER, compiling) if console.is_terminal else nullcontext():
+            yield lambda share: bar.update(task, completed=share, description=label)
