@@ -75,6 +75,7 @@ from .model.energy import PaperEnergy as PaperEnergy
 from .model.physics import PhysicalEnergy as PhysicalEnergy
 from .model.realistic import realistic_warehouse as realistic_warehouse
 from .model.warehouse import Warehouse as Warehouse
+from .pictures.aisle import render_aisle as render_aisle
 from .pictures.schedule import plot_schedule as plot_schedule
 from .studies.batch.compare import compare as compare
 from .studies.batch.instances import benchmark_set as benchmark_set
