@@ -21,6 +21,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from asrs_gym.jit.progress import note_compiling
 from asrs_gym.jit.stamp import Uncacheable, stamp
 
 _log = logging.getLogger(__name__)
@@ -88,7 +89,7 @@ class KernelCache:
         self._missed[signature] = path, key
         # Machine code is linked by name, so two variants of a function must not share one.
         self._function.__qualname__ = f"{self._name}_{key[:8].decode()}"
-        _log.info("Compiling for this machine. Later runs start faster.")
+        note_compiling()
         return None
 
     def _save(self, signature: Any, compiled: Any) -> None:
