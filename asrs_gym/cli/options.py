@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -85,6 +86,13 @@ def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path
     path, *others = (user_path(own) for own in (path, *inputs) if own)
     if path.exists() and any(other.exists() and path.samefile(other) for other in others):
         raise InputError(f"{path}: is also an input, and would be lost; choose another name")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: cannot write there, since it is not a regular file")
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(
+            f"{path}: cannot write, since {folder} is no folder that may be written to"
+        )
 
 
 def warehouse_from(path: Path | None) -> asrs_gym.Warehouse | None:
