@@ -177,7 +177,7 @@ def as_scenario(
                 "from_day is for a log; generated demand is measured after its warm-up"
             )
         return Scenario(demand=demand, warehouse=warehouse, rules=Rules(**rules), warm_up=warm_up)  # type: ignore[arg-type]
-    if demand.names_pallets and rules.setdefault("rotation", "fifo") == "loose":
-        warn(f"{demand.source}: the loose rotation ignores which pallet a retrieval names")
+    if demand.names_pallets and rules.setdefault("rotation", "fifo") in ("loose", "batch"):
+        warn(f"{demand.source}: the {rotation} rotation ignores which pallet a retrieval names")
     start = 0.0 if from_day is None else from_day
     return Scenario(demand=demand, warehouse=warehouse, rules=Rules(**rules), from_day=start)  # type: ignore[arg-type]
