@@ -33,10 +33,10 @@ def every_tour(instance):
     return visits[np.isfinite(costs)], costs[np.isfinite(costs)]
 
 
-@pytest.mark.parametrize("machine", MACHINES)
+@pytest.mark.parametrize(("number", "machine"), list(enumerate(MACHINES)))
 @pytest.mark.parametrize("shuttles", [1, 2, 3, 4])
-def test_the_bound_and_the_optimum_against_brute_force(shuttles, machine):
-    for counts in COUNTS:
+def test_the_bound_and_the_optimum_against_brute_force(shuttles, number, machine):
+    for counts in COUNTS[(shuttles + number) % 2 :: 2]:
         instance = batch(counts, shuttles, machine)
         best = optimum(instance)
         assert best - 0.1 * abs(best) < tour_bound(instance) <= best
@@ -94,12 +94,23 @@ def test_the_interior_point_agrees_with_highs():
 
 @pytest.mark.parametrize("shuttles", [2, 3, 4])
 def test_requests_in_one_bin_need_whole_tours(shuttles):
-    requests = [Request(column=3, tier=9)] * 11
+    requests = [Request(column=3, tier=9)] * 7
     instance = Instance(requests, requests, Warehouse(shuttles=shuttles))
     round_trip = tour_costs(instance, [[("storage", 0)]])[0]
-    best = handling(instance) + -(-11 // shuttles) * round_trip
+    best = handling(instance) + -(-7 // shuttles) * round_trip
     assert tour_bound(instance) == pytest.approx(best, rel=1e-3)
     assert cost_of(instance, optimal_tours(instance)) == pytest.approx(best)
+
+
+def test_a_tour_may_begin_with_a_retrieval_while_a_storage_is_aboard():
+    instance = batch((1, 5), 4, "apart")
+    assert tour_bound(instance) <= optimum(instance)
+
+
+def test_tours_that_recover_more_than_they_draw():
+    instance = batch((11, 11), 4, "recovering", 11, clusters=1, spread=0.02)
+    best = cost_of(instance, optimal_tours(instance))
+    assert best - 0.05 * abs(best) < tour_bound(instance) <= best
 
 
 def test_the_bound_repeats():

@@ -40,9 +40,13 @@ def network_of(tariff: TourTariff) -> Network:
     empty, per_kg = tariff.empty[offset], tariff.per_kg[offset]
     from_input, to_output, between = per_kg[-2, :n], per_kg[:n, -1], per_kg[:n, :n]
     is_storage = np.arange(n) < tariff.storages
-    legs = empty[: n + 1, :n] + kg * np.where(is_storage, from_input, to_output)
+    carrying = kg * np.where(is_storage, from_input, to_output)
+    legs = empty[: n + 1, :n] + carrying
     home = np.stack([empty[:n, -2], empty[:n, -1] + tariff.way_back])
-    scale = float(np.mean(np.abs(legs[n]) + np.abs(home[1]))) or 1.0
+    scale = (
+        float(np.abs([empty[n, :n], carrying, empty[:n, -1]]).sum() / n + abs(tariff.way_back))
+        or 1.0
+    )
 
     there_and_back = empty[:n, :n] + empty[:n, :n].T
     np.fill_diagonal(there_and_back, np.inf)

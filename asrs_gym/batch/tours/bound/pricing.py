@@ -11,6 +11,7 @@ from asrs_gym.jit import kernel
 
 _TOURS_PER_SEARCH = 2
 _SEARCHES_PER_OPENING = 4
+_PAYING, _PLAIN = 0, 1  # legs and rests with the cuts' duals, and without
 
 
 class Priced(NamedTuple):
@@ -35,20 +36,20 @@ def price(net: Network, duals: Floats, cuts: Bools, work_each: int) -> Priced:
     """
     n, storages = len(net.kg), net.storages
     inside, duals = np.ascontiguousarray(cuts.T, float), duals.copy()
-    legs = _reduced_legs(net.legs, duals, inside)
+    legs = np.stack([_reduced_legs(net.legs, duals, inside), net.legs - duals[:n]])
     openings = [
         (first, taken)
         for taken in range(min(net.shuttles, storages), -1, -1)
         for first in range(0 if taken else storages, n if taken < net.shuttles else storages)
     ]
     found, work, finished = [np.empty((0, 2 * net.shuttles), np.int64)], 0, True
-    rest, stale_from = least_rest(net, legs), 0
-    work_of_rest = 20 * rest.size + 10 * n * n
+    rest, stale_from = _rests(net, legs), 0
+    work_of_rest = 10 * rest.size + 20 * n * n
     for first, taken in openings:
         for searches_left in reversed(range(_SEARCHES_PER_OPENING)):
             # Lower duals leave `rest` valid, but less sharp.
             if work > stale_from + work_of_rest:
-                rest, stale_from = least_rest(net, legs), work
+                rest, stale_from = _rests(net, legs), work
             tours = np.empty((_TOURS_PER_SEARCH, 2 * net.shuttles), np.int64)
             costs = np.zeros(_TOURS_PER_SEARCH)
             floor, spent = _search(
@@ -62,12 +63,21 @@ def price(net: Network, duals: Floats, cuts: Bools, work_each: int) -> Priced:
                 best = tours[costs.argmin()]
                 stops = best[best >= 0]
                 duals[stops] += costs.min() / len(stops)
-                legs[:, stops] -= costs.min() / len(stops)
+                legs[..., stops] -= costs.min() / len(stops)
             else:
                 duals[first] += floor
-                legs[:, first] -= floor
+                legs[..., first] -= floor
                 break
     return Priced(np.vstack(found), duals, finished, work)
+
+
+def _rests(net: Network, legs: Floats) -> Floats:
+    """Two tables, which give two bounds on the rest of a tour.
+
+    The first lets a cut pay at each entry, which is weak for a set that tours enter twice.
+    The second leaves the cuts out, and so has to assume that all those not yet met will pay.
+    """
+    return np.stack([least_rest(net, legs[_PAYING]), least_rest(net, legs[_PLAIN])])
 
 
 @kernel
@@ -114,7 +124,7 @@ def _search(
     left = np.zeros(levels, np.int64)
     branches[0, 0], left[0] = first, 1
     stores = int(first < storages)
-    bounds[0, 0] = legs[n, first] + rest[taken - stores, 1 - stores, first, 0]
+    bounds[0, 0] = legs[_PAYING, n, first] + rest[_PAYING, taken - stores, 1 - stores, first, 0]
     level, work, worst = 0, 0, 0
     while level >= 0 and work < most_work:
         best = 0
@@ -124,21 +134,20 @@ def _search(
         if not left[level] or bounds[level, best] >= costs[worst]:
             level -= 1
             continue
-        before, here, promised = path[level], branches[level, best], bounds[level, best]
+        before, here = path[level], branches[level, best]
         last = left[level] = left[level] - 1
         branches[level, best], bounds[level, best] = branches[level, last], bounds[level, last]
 
-        so_far, outward, aboard_kg = cost[level] + legs[before, here], 0.0, fetched_kg[level]
-        paid_twice = 0.0
+        so_far, outward, aboard_kg = (
+            cost[level] + legs[_PAYING, before, here],
+            0.0,
+            fetched_kg[level],
+        )
         if level:
             so_far += aboard_kg * net.retrieval_detour[before, here]
             outward = detour[level] + net.storage_detour[before, here]
-            for cut in range(len(cut_duals)):
-                paid_twice += earned[level, cut] * inside[here, cut] * (1 - inside[before, cut])
-        work += len(cut_duals)
-        if promised + paid_twice >= costs[worst]:
-            continue
-        so_far += paid_twice
+            for cut in range(len(cut_duals)):  # a cut pays only once
+                so_far += earned[level, cut] * inside[here, cut] * (1 - inside[before, cut])
         s = to_store[level]
         if here < storages:
             s, so_far = s - 1, so_far + kg[here] * outward
@@ -148,8 +157,15 @@ def _search(
         r = level - (taken - s)
         path[level], to_store[level], cost[level] = here, s, so_far
         detour[level], fetched_kg[level] = outward, aboard_kg
+        unearned = 0.0
         for cut in range(len(cut_duals)):
             earned[level, cut] = max(earned[level - 1, cut], cut_duals[cut] * inside[here, cut])
+            unearned += cut_duals[cut] - earned[level, cut]
+        work += len(cut_duals)
+        detoured = least_detour(outward, 0.0, s, lightest, heaviest)
+        if so_far + detoured + rest[_PAYING, s, r, here, seen[level - 1, here]] >= costs[worst]:
+            level -= 1
+            continue
         for other in range(n):
             seen[level, other] = seen[level - 1, other] | net.bit[here, other]
 
@@ -165,13 +181,13 @@ def _search(
         for end in range(0 if s else storages, n if s + r < shuttles else storages):
             stores = int(end < storages)
             further = outward + net.storage_detour[here, end]
-            bound = (
-                so_far
-                + legs[here, end]
-                + aboard_kg * net.retrieval_detour[here, end]
-                + least_detour(further, stores * kg[end], s - stores, lightest, heaviest)
-                + rest[s - stores, r + 1 - stores, end, seen[level, end]]
-            )
+            known = so_far + aboard_kg * net.retrieval_detour[here, end]
+            known += least_detour(further, stores * kg[end], s - stores, lightest, heaviest)
+            state = s - stores, r + 1 - stores, end, seen[level, end]
+            bound = known + legs[_PAYING, here, end] + rest[(_PAYING, *state)]
+            if bound < cutoff:
+                plain = known + legs[_PLAIN, here, end] + rest[(_PLAIN, *state)]
+                bound = max(bound, plain - unearned)
             if bound < cutoff:
                 is_new = True
                 for k in range(1, level + 1):

@@ -18,7 +18,7 @@ _FIRST_WORK_EACH = 20_000
 _TOURS_PER_REQUEST = 10
 _CUTS_PER_ROUND = 30
 # These are in the network's unit, in which a tour with one stop costs about 1.
-_NARROWEST_BOX, _FIRST_BOX, _WIDEST_BOX = 0.001, 0.04, 0.08
+_NARROWEST_BOX, _FIRST_BOX, _WIDE_BOX = 0.001, 0.04, 0.08
 _GAP_FOR_CUTS = 1e-3
 _IDLE_DUAL = 1e-3
 
@@ -54,15 +54,21 @@ def relax(net: Network, precision: float = 1e-5, rounds: int = _MOST_ROUNDS) -> 
         gap = max(promised - best.bound, 0) / n + tolerance
         new_cuts = cuts[:0]
         if bound > best.bound:
-            best, box = Relaxation(bound, priced.duals, cuts), min(1.25 * box, _WIDEST_BOX)
+            as_promised = promised - bound < 0.1 * (promised - best.bound) < np.inf
+            box = (
+                2 * box
+                if as_promised and gap > _GAP_FOR_CUTS
+                else min(1.25 * box, max(box, _WIDE_BOX))
+            )
+            best = Relaxation(bound, priced.duals, cuts)
             if gap < _GAP_FOR_CUTS:
                 new_cuts = violated_cuts(net, orders, tours, shares, _CUTS_PER_ROUND)
+        elif not priced.finished and 8 * priced.work < work_left:
+            work_each *= 4  # the searches may have been too short to prove anything
         else:
             box = max(0.6 * box, _NARROWEST_BOX)
         if work_left < 0 or (gap < precision and not len(new_cuts)):
             break
-        if not priced.finished and len(priced.tours) < n / 2 and 16 * priced.work < work_left:
-            work_each *= 4  # the short searches no longer find much
         kept = _most_promising(net, tours, Relaxation(promised, duals, cuts), best)
         tours = np.vstack([kept, priced.tours])
         if len(new_cuts):
