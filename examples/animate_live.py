@@ -1,29 +1,34 @@
-"""Animate a rack that sorts itself: python examples/animate_live.py [POLICY] [FILE.gif] [HOURS]
+"""Animate a rack that sorts itself:
+
+    python examples/animate_live.py [POLICY] [FILE.gif] [HOURS] [WAREHOUSE.toml]
 
 The stock starts on random positions. The policy, given by its name or by its training run's
-folder, then serves the scenario `small`. A rule is played through the environment too, which takes
-the candidate that is most like the rule's command.
+folder, then serves the demand of the scenario `small`, in that scenario's aisle or in yours.
 """
 
 import sys
+from dataclasses import replace
 
-import gymnasium as gym
 import numpy as np
 from PIL import Image  # comes with Matplotlib
 
 import asrs_gym
 
-defaults = ["live-ppo", "rack.gif", "72"]
-name, path, hours = sys.argv[1:] + defaults[len(sys.argv) - 1 :]
+defaults = ["live-ppo", "rack.gif", "72", ""]
+name, path, hours, warehouse = sys.argv[1:] + defaults[len(sys.argv) - 1 :]
+scenario = asrs_gym.SCENARIOS["small"]
+if warehouse:
+    scenario = replace(scenario, warehouse=asrs_gym.read_warehouse(warehouse))
 policy, rng = asrs_gym.as_policy(name), np.random.default_rng(0)
-env = gym.make("DoubleDeepASRSLive-v1", scenario="small", render_mode="rgb_array")
-env.reset(seed=0)
+simulator = scenario.start_test(0)
 
-frames, ended = [env.render()], False
+frames = [asrs_gym.render_aisle(simulator)]
 for hour in range(3, int(hours) + 1, 3):
-    while not ended and env.aisle.time < 3600 * hour:
-        _, _, ended, _, _ = env.step(env.action_of(policy(env.aisle, rng)))
-    frames.append(env.render())
+    while simulator.unserved and simulator.aisle.time < 3600 * hour:
+        simulator.run(policy(simulator.aisle, rng))
+    frames.append(asrs_gym.render_aisle(simulator))
+    if not simulator.unserved:
+        break
 
 # All frames share one palette, which is chosen to keep rare colours too.
 film = Image.fromarray(np.vstack(frames)).quantize(255, Image.Quantize.MAXCOVERAGE)
