@@ -67,7 +67,7 @@ def sketch(ways: Ways, window: Window, trip: Trip, stop: int, leader: int, route
     """Go on from the stop that ends `trip` to the leader, if one is left, and then fill the tour.
 
     Storages are inserted first, and then retrievals: each time the one whose worth exceeds its
-    detour the most, where it adds the least.
+    detour the most, where it adds the least. A detour counts as 0 at least.
     """
     route[_SITE, 0], route[_LOAD, 0] = trip.site, trip.fetched
     route[_SITE, 1], route[_LOAD, 1] = ways.output_site, 0
@@ -92,7 +92,7 @@ def sketch(ways: Ways, window: Window, trip: Trip, stop: int, leader: int, route
                 for leg in range(first, end):
                     origin, target = route[_SITE, leg], route[_SITE, leg + 1]
                     by_site = distance(ways, origin, site) + distance(ways, site, target)
-                    gain = most - by_site + distance(ways, origin, target)
+                    gain = most - max(by_site - distance(ways, origin, target), 0.0)
                     if gain > best_gain + TIE:
                         best_gain, best_place, best_leg = gain, place, leg
             if best_place == NONE:
