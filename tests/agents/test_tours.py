@@ -6,7 +6,8 @@ import pytest
 
 import asrs_gym
 from asrs_agents import PPO, Attention, AttentionNoSurplus, AttentionSampled, AttentionTours, train
-from asrs_agents.tours.credit import delays, round_trips
+from asrs_agents.tours.credit import delays
+from asrs_agents.tours.features import round_trips
 from asrs_agents.training import loop
 from asrs_agents.weights_file import read_weights
 from asrs_gym import InputError, Instance, Request, Schedule, Warehouse, random_instance, solve

@@ -71,9 +71,12 @@ class Features(NamedTuple):
 
 def layout(observations: Tensor) -> Layout:
     requests = view_requests(observations).flatten(1, 2)
-    pending = requests[..., PENDING]
+    return layout_of(requests[..., [UP, ALONG]].permute(2, 0, 1), requests[..., PENDING])
+
+
+def layout_of(points: Tensor, pending: Tensor) -> Layout:
+    """`points` has the times to each request, upwards and along the aisle: (2, batch, 2n)."""
     count = pending.sum(1, keepdim=True).clamp(min=1)
-    points = requests[..., [UP, ALONG]].permute(2, 0, 1)
     points = points - (points * pending).sum(2, keepdim=True) / count
     spread = ((points.square() * pending).sum(2, keepdim=True) / count).sqrt()
     main, cross = torch.where(spread[0] >= spread[1], points, points.flip(0))

@@ -5,23 +5,13 @@ in reach, the later tours would take them in that order, so the cost of doing so
 A step's detour plus the change of that potential adds up to the tours' cost, less a constant.
 """
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
 from asrs_gym import Instance
 from asrs_gym.compiled import kernel
-from asrs_gym.toolkit import Bools, Floats, Ints, Tour, tour_tariff
-
-
-def round_trips(instance: Instance) -> Floats:
-    """The cost of a round trip to each storage and then each retrieval: twice its reach."""
-    tariff = tour_tariff(instance)
-    route = -2, np.arange(len(tariff.kg)), -1, -2  # from the input station, and back by the output
-    both_ways = [tariff.leg(a, b, 0) + tariff.leg(b, a, 0) for a, b in itertools.pairwise(route)]
-    costs: Floats = (both_ways[0] + both_ways[1] + both_ways[2]) / 2
-    return costs
+from asrs_gym.toolkit import Bools, Floats, Ints, Tour
 
 
 def delays(instance: Instance, costs: Floats, tours: Sequence[Tour]) -> Floats:

@@ -59,7 +59,7 @@ class TourEpisodes:
             first=np.zeros(count, np.int64),
             leader=np.full(count, NONE),
             top=np.zeros(count, np.int64),
-            offers=np.full((count, SLOTS), NONE),
+            offers=np.full((count, SLOTS, 2 * self.ways.shuttles), NONE),
             observations=np.zeros((count, OBSERVATION_SIZE), np.float32),
         )
         self._source = source
@@ -91,7 +91,7 @@ class TourEpisodes:
         Returns:
             The seconds and the cost that each stop adds, and which slots were empty.
         """
-        repaired = self.state.offers[episodes, slots] == NONE
+        repaired = self.state.offers[episodes, slots, 0] == NONE
         if np.count_nonzero(repaired):
             if strict:
                 raise InputError(
@@ -108,7 +108,7 @@ class TourEpisodes:
 
     def masks(self, episodes: Ints) -> Mask:
         """Which slots hold an offer: (episodes, SLOTS)."""
-        masks: Mask = (self.state.offers.take(episodes, axis=0) != NONE).view(np.int8)
+        masks: Mask = (self.state.offers[episodes, :, 0] != NONE).view(np.int8)
         return masks
 
     def have_ended(self, episodes: Ints) -> Bools:

@@ -49,7 +49,7 @@ class State(NamedTuple):
     first: Ints  # where the current tour begins among the stops
     leader: Ints  # the side of the request that the current tour must still serve, or NONE
     top: Ints  # the side of the farthest pending request
-    offers: Ints  # (SLOTS,), the request in each slot, or NONE
+    offers: Ints  # (SLOTS, 2 * shuttles), each slot's stop, the rest of its sketch, and NONE
     observations: Observation
 
 
@@ -57,7 +57,7 @@ class State(NamedTuple):
 def serve(ways: Ways, state: State, episodes: Ints, slots: Ints, added: Floats) -> None:
     """Make the stops in these slots, and write the seconds and the cost that each adds."""
     for row, e in enumerate(episodes):
-        number, left = state.offers[e, slots[row]], state.left[e]
+        number, left = state.offers[e, slots[row], 0], state.left[e]
         request = state.requests[e, number]
         if slots[row] == NEW_TOUR:
             state.first[e] = state.served[e]
@@ -102,9 +102,18 @@ def offer(ways: Ways, state: State, episodes: Ints) -> None:
         choose(ways, window, trip, leader, route, slots)
         describe(ways, window, trip, leader, state.left[e], slots, state.observations[e])
         for slot in range(SLOTS):
-            place = slots[slot]["place"]
-            if place != NONE:
-                state.offers[e, slot] = state.queues[e, place // WINDOW, place % WINDOW]
+            if slots[slot]["place"] != NONE:
+                _list_requests(state.queues[e], slots[slot], state.offers[e, slot])
+
+
+@inner_kernel
+def _list_requests(queues: Ints, candidate: Any, numbers: Ints) -> None:
+    stop, count = candidate["place"], 1
+    numbers[0] = queues[stop // WINDOW, stop % WINDOW]
+    for place in range(2 * WINDOW):
+        if candidate["taken"] >> place & 1 and place != stop:
+            numbers[count] = queues[place // WINDOW, place % WINDOW]
+            count += 1
 
 
 @inner_kernel

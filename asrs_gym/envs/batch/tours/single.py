@@ -6,7 +6,7 @@ import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from asrs_gym.arrays import Bools, Observation
+from asrs_gym.arrays import Bools, Ints, Observation
 from asrs_gym.batch.instance import Instance
 from asrs_gym.batch.tours.check import Tour
 from asrs_gym.envs.batch.pairs.single import START_INFO
@@ -99,6 +99,15 @@ class MultiShuttleASRSEnv(gym.Env[Observation, Any]):
     def tours(self) -> tuple[Tour, ...]:
         """The stops made so far, after any repair. The last tour may still grow."""
         return () if self._episode is None else self._episode.tours(0)
+
+    @property
+    def offers(self) -> Ints:
+        """For each slot, its stop and the other requests of its sketch: (9, 2 * shuttles).
+
+        Storage i is i, retrieval j is `n_requests + j`, and -1 fills up.
+        """
+        offers: Ints = self._started().state.offers[0].copy()
+        return offers
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

@@ -24,7 +24,7 @@ class MultiShuttleASRSVectorEnv(NativeVectorEnv):
     The arguments are those of the single environment and of `NativeVectorEnv`.
     """
 
-    episode_methods = ("instance", "tours")
+    episode_methods = ("instance", "tours", "offers")
     start_info = START_INFO
 
     def __init__(
@@ -65,6 +65,12 @@ class MultiShuttleASRSVectorEnv(NativeVectorEnv):
     def tours(self, index: int) -> tuple[Tour, ...]:
         """The stops that one current episode has made so far."""
         return self._episodes.tours(index)
+
+    def offers(self, index: int | slice = slice(None)) -> Ints:
+        """The requests in the slots of one episode, or by default of all."""
+        self._check_started()
+        offers: Ints = self._episodes.state.offers[index].copy()
+        return offers
 
     def _read_options(self, options: Mapping[str, Any]) -> Source:
         # A learner often gives one batch to many episodes in a row, and it is checked only once.
