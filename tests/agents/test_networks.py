@@ -68,7 +68,9 @@ def test_sampling_repeats_and_leaves_global_state_alone():
     assert torch.equal(before, torch.get_rng_state())
 
 
-@pytest.mark.parametrize("algo", ["ppo", "attention", "attention-no-surplus", "learned"])
+@pytest.mark.parametrize(
+    "algo", ["ppo", "attention", "attention-no-surplus", "attention-tours", "learned"]
+)
 def test_shipped_weights_are_small_say_what_made_them_and_need_no_pickle(algo, monkeypatch):
     for name in ("load", "loads", "Unpickler"):
         monkeypatch.delattr(pickle, name)

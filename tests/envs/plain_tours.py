@@ -28,7 +28,9 @@ class PlainTours:
             stop: round(self.length([self.input, at, self.output, self.input]) / 2, 9)
             for stop, at in self.at.items()
         }
-        self.pending = sorted(self.at, key=lambda s: (-self.reach[s], s[0] != "storage", self.at[s]))
+        self.pending = sorted(
+            self.at, key=lambda s: (-self.reach[s], s[0] != "storage", self.at[s])
+        )
         self.tours, self.tour, self.leader = [], [], self.pending[0]
 
     def distance(self, a, b):
@@ -63,7 +65,11 @@ class PlainTours:
         awaited = [] if leader in (None, stop) else [leader]
         detour = loss = later = unused = 0
         if stop != leader:
-            way = (self.input, self.at[stop]) if stop[0] == "storage" else (self.at[stop], self.output)
+            way = (
+                (self.input, self.at[stop])
+                if stop[0] == "storage"
+                else (self.at[stop], self.output)
+            )
             carrying = self.cost(*way, self.kg[stop]) - self.cost(*way, 0)
             added = self.travel([*tour, stop, *awaited]) - self.travel(tour + awaited)
             detour = (added - carrying) / self.unit

@@ -6,7 +6,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 from envs.cases import assert_same
-from envs.plain_tours import PlainTours
+from envs.plain_tours import SIDES, PlainTours
 from helpers import COST_PER_SECOND
 
 import asrs_gym
@@ -69,6 +69,10 @@ def test_the_view_is_the_documented_one(name):
         offers = plain.offers()
         assert np.flatnonzero(info["action_mask"]).tolist() == list(offers)
         np.testing.assert_allclose(observation, plain.observe(offers), atol=1e-5)
+        for slot, numbers in enumerate(env.offers.tolist()):
+            stops = [(SIDES[k // env.n_requests], k % env.n_requests) for k in numbers if k >= 0]
+            sketch = offers[slot][-1] if slot in offers else []
+            assert stops[:1] == sketch[:1] and sorted(stops) == sorted(sketch)
         slot = rng.choice(list(offers))
         plain.serve(slot, offers[slot][-1][0])
         observation, _, ended, _, info = env.step(slot)
@@ -78,7 +82,10 @@ def test_the_view_is_the_documented_one(name):
 
 @pytest.mark.parametrize(
     "instance",
-    [*BATCHES.values(), weighed(random_instance(6, 0, warehouse=replace(APART, energy=Quadratic())))],
+    [
+        *BATCHES.values(),
+        weighed(random_instance(6, 0, warehouse=replace(APART, energy=Quadratic()))),
+    ],
 )
 def test_the_rewards_add_up_to_minus_the_checked_cost(instance):
     env = gym.make(ID, instance=instance)
@@ -105,10 +112,10 @@ def test_a_tour_by_hand():
 @pytest.mark.parametrize("shuttles", [2, 3])
 def test_the_view_reaches_the_optimum_of_a_small_batch(shuttles):
     instance = batch(3, shuttles, shuttles=shuttles)
-    envs = gym.make_vec(ID, 3000, instance=instance)
+    envs = gym.make_vec(ID, 20_000, instance=instance)
     rng, (_, info), costs = np.random.default_rng(0), envs.reset(seed=0), 0
     for _ in range(6):
-        info = envs.step((rng.random((3000, 9)) * info["action_mask"]).argmax(1))[-1]
+        info = envs.step((rng.random((20_000, 9)) * info["action_mask"]).argmax(1))[-1]
         costs += info["cost"]
     assert costs.min() == pytest.approx(asrs_gym.solve(instance, "exact").cost)
 
@@ -176,6 +183,7 @@ def test_vector_episodes_of_given_batches_end_apart_as_single_ones_do():
         for observations, rewards, *_ in steps:
             observation, reward, ended = (env.reset()[0], 0, False) if ended else env.step(1)[:3]
             assert np.array_equal(observation, observations[e]) and reward == rewards[e]
+        assert np.array_equal(env.offers, envs.call("offers")[e])
         assert (env.tours, env.instance) == (envs.call("tours")[e], envs.call("instance")[e])
 
 
@@ -186,3 +194,19 @@ def test_view_stops_takes_batches_and_refuses_other_observations():
     assert tour.shuttles.tolist() == [0.5] * 3
     with pytest.raises(InputError, match=r"has 159 numbers, but this has shape \(17,\)"):
         view_stops(np.zeros(17))
+
+
+@pytest.mark.parametrize("name", ["masses, depths and stations", "few storages", "one shuttle"])
+def test_play_gives_tours_the_rewards_of_their_episode(name):
+    env = gym.make(ID, instance=BATCHES[name])
+    rewards = [step[1] for step in random_play(env, 0)]
+    assert asrs_gym.play(env.instance, env.tours) == pytest.approx(rewards)
+
+
+def test_play_takes_pairs_on_a_machine_with_several_shuttles():
+    instance = BATCHES["more than the window"]
+    pairs, unit = [(k, k) for k in range(19)], gym.make(ID, instance=instance).reward_unit
+    rewards = asrs_gym.play(instance, pairs)
+    assert len(rewards) == 38 and -sum(rewards) * unit == pytest.approx(
+        Schedule(instance, pairs).cost
+    )

@@ -37,7 +37,9 @@ def round_trips(instance: Instance) -> Floats:
 def describe_batches(batches: Sequence[Instance], trips: Sequence[Floats]) -> Requests:
     """Batches of one size in one warehouse. `trips` are their round trips, in the view's unit."""
     warehouse, n = batches[0].warehouse, batches[0].n
-    crane, column, tier = np.array([b.arrays[:3] for b in batches]).reshape(-1, 3, 2 * n).swapaxes(0, 1)
+    crane, column, tier = (
+        np.array([b.arrays[:3] for b in batches]).reshape(-1, 3, 2 * n).swapaxes(0, 1)
+    )
     up = tier * warehouse.bin_height_m / warehouse.speed_up_mps
     along = column * warehouse.bin_width_m / warehouse.speed_along_mps
     real = torch.tensor(crane > 0).float()

@@ -40,7 +40,7 @@ class TourNetwork(nn.Module):
         self.out.weight.data *= 0.1
 
     def encode(self, requests: Requests) -> Tensor:
-        """A code for each request, and a last one of zeros for no request: (batch, 2n + 1, code)."""
+        """A code for each request, and then zeros for no request: (batch, 2n + 1, code)."""
         features, points, travel = (part.to(self.slot.device) for part in requests)
         state = self.embed(features)
         for layer in self.layers:
@@ -75,7 +75,9 @@ def _parts(observations: Tensor) -> tuple[Tensor, Tensor]:
 def best_tours(network: TourNetwork, instance: Instance) -> tuple[Tour, ...]:
     """Play one episode, taking the best score at every step."""
     env: Any = gym.make(ENV_ID, instance=instance, strict=True)
-    codes = network.encode(describe_batches([instance], [round_trips(instance) / env.distance_unit]))
+    codes = network.encode(
+        describe_batches([instance], [round_trips(instance) / env.distance_unit])
+    )
     (observation, _), ended, only = env.reset(seed=0), False, torch.zeros(1, dtype=torch.int64)
     while not ended:
         seen = (torch.from_numpy(array[None]) for array in (observation, env.offers))

@@ -10,11 +10,14 @@ import numpy as np
 
 from asrs_gym.batch.budget import Budget
 from asrs_gym.batch.instance import Instance
-from asrs_gym.batch.schedule import Pairs, check_pairs
+from asrs_gym.batch.schedule import Pairs, Schedule, check_plan
 from asrs_gym.batch.tours.check import Tours
+from asrs_gym.batch.tours.trips import run_tours
+from asrs_gym.envs.batch.observation import not_shown
 from asrs_gym.envs.batch.pairs.rules import batch_spaces
 from asrs_gym.envs.batch.pairs.single import DoubleDeepASRSEnv
 from asrs_gym.envs.batch.shortlist.view import shortlist_spaces
+from asrs_gym.envs.batch.source import any_source, reward_unit
 from asrs_gym.envs.batch.tours.view import tour_spaces
 from asrs_gym.envs.scoring.actors import Actor, Policy, picklable
 from asrs_gym.envs.scoring.traces import LOADING_ADVICE
@@ -141,12 +144,15 @@ def _size(actions: Any) -> int:
     return math.isqrt(getattr(actions, "n", 0))
 
 
-def play(instance: Instance, pairs: Pairs) -> list[float]:
+def play(instance: Instance, pairs: Pairs | Tours) -> list[float]:
     """Run one crane's schedule through `DoubleDeepASRS-v0`.
+
+    Tours, and any schedule for a machine that `DoubleDeepASRS-v0` cannot show, get the rewards of
+    `MultiShuttleASRS-v0`, one for each stop, even if its shortlists would not offer those stops.
 
     Args:
         instance: The batch.
-        pairs: (storage, retrieval) indices from 0, in running order.
+        pairs: (storage, retrieval) indices from 0, in running order, or else tours.
 
     Returns:
         The reward of each step.
@@ -154,6 +160,14 @@ def play(instance: Instance, pairs: Pairs) -> list[float]:
     Raises:
         InputError: The batch has several cranes, or the pairs are no schedule for it.
     """
-    env = DoubleDeepASRSEnv(instance=instance, strict=True)
-    env.reset()
-    return [env.step(i * instance.n + j)[1] for i, j in check_pairs(instance, pairs)]
+    any_source(None, instance, None)  # refuses what no batch environment takes
+    plan = check_plan(instance, pairs)
+    if isinstance(plan, np.ndarray) and not not_shown(instance.warehouse):
+        env = DoubleDeepASRSEnv(instance=instance, strict=True)
+        env.reset()
+        return [env.step(i * instance.n + j)[1] for i, j in plan]
+    unit, rewards = reward_unit(instance.warehouse), []
+    for tour in Schedule(instance, plan).tours:
+        beginnings = run_tours(instance, [tour[: stops + 1] for stops in range(len(tour))])
+        rewards += (np.diff([trip.cost for trip in beginnings], prepend=0) / -unit).tolist()
+    return rewards

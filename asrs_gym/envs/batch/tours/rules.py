@@ -19,11 +19,10 @@ from asrs_gym.envs.batch.tours.trip import (
     at_input,
     extended,
     finished,
-    inner_kernel,
     room,
 )
 from asrs_gym.envs.batch.tours.view import NEW_TOUR, SLOTS, WINDOW
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner, kernel
 
 REQUEST = np.dtype(
     [
@@ -106,7 +105,7 @@ def offer(ways: Ways, state: State, episodes: Ints) -> None:
                 _list_requests(state.queues[e], slots[slot], state.offers[e, slot])
 
 
-@inner_kernel
+@inner
 def _list_requests(queues: Ints, candidate: Any, numbers: Ints) -> None:
     stop, count = candidate["place"], 1
     numbers[0] = queues[stop // WINDOW, stop % WINDOW]
@@ -116,7 +115,7 @@ def _list_requests(queues: Ints, candidate: Any, numbers: Ints) -> None:
             count += 1
 
 
-@inner_kernel
+@inner
 def _look(state: State, e: int, window: Window) -> None:
     for side in (STORAGE, RETRIEVAL):
         window.sizes[side] = min(state.left[e, side], WINDOW)
@@ -126,12 +125,12 @@ def _look(state: State, e: int, window: Window) -> None:
             window.reach[place] = request["reach"]
 
 
-@inner_kernel
+@inner
 def _with(ways: Ways, trip: Trip, request: Any) -> Trip:
     return extended(ways, trip, request["side"], request["site"], request["kg"])
 
 
-@inner_kernel
+@inner
 def _current_trip(ways: Ways, state: State, e: int) -> Trip:
     trip = at_input(ways)
     for stop in range(state.first[e], state.served[e]):
@@ -139,7 +138,7 @@ def _current_trip(ways: Ways, state: State, e: int) -> Trip:
     return trip
 
 
-@inner_kernel
+@inner
 def _remove(queue: Ints, length: int, number: int) -> None:
     found = False
     for place in range(length - 1):

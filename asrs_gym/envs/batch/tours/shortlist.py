@@ -18,7 +18,6 @@ from asrs_gym.envs.batch.tours.trip import (
     distance,
     extended,
     finished,
-    inner_kernel,
     offset,
     room,
 )
@@ -32,6 +31,7 @@ from asrs_gym.envs.batch.tours.view import (
     StopFeatures,
     TourFeatures,
 )
+from asrs_gym.jit import inner
 from asrs_gym.limits import MAX_SHUTTLES
 
 #: A legal stop. Its loss is the detours of the stop and its sketch, less their worth.
@@ -47,7 +47,7 @@ CANDIDATE = np.dtype(
 )
 
 
-@inner_kernel
+@inner
 def farthest(window: Window) -> int:
     """The request with the greatest reach. A storage wins a tie."""
     if window.sizes[STORAGE] and window.sizes[RETRIEVAL]:
@@ -55,7 +55,7 @@ def farthest(window: Window) -> int:
     return 0 if window.sizes[STORAGE] else WINDOW
 
 
-@inner_kernel
+@inner
 def choose(ways: Ways, window: Window, trip: Trip, leader: int, route: Ints, slots: Any) -> None:
     """Fill the slots, an array of `CANDIDATE`, with the legal stops of the least loss, in order."""
     for slot in range(SLOTS):
@@ -77,13 +77,13 @@ def choose(ways: Ways, window: Window, trip: Trip, leader: int, route: Ints, slo
         _fill(slots[NEW_TOUR], place, 0.0, detour, rest)  # the current tour gains nothing more
 
 
-@inner_kernel
+@inner
 def _fill(slot: Any, place: int, loss: float, detour: float, rest: Sketch) -> None:
     slot["place"], slot["loss"], slot["detour"] = place, loss, detour
     slot["later_detour"], slot["taken"], slot["unused"] = rest.detour, rest.taken, rest.unused
 
 
-@inner_kernel
+@inner
 def _is_legal(ways: Ways, window: Window, trip: Trip, leader: int, place: int) -> bool:
     """A stop needs room, and must leave room for the leader."""
     if room(ways, trip, place // WINDOW) == 0:
@@ -93,7 +93,7 @@ def _is_legal(ways: Ways, window: Window, trip: Trip, leader: int, place: int) -
     return room(ways, _with(ways, window, trip, place), leader // WINDOW) > 0
 
 
-@inner_kernel
+@inner
 def _weigh(
     ways: Ways, window: Window, trip: Trip, leader: int, place: int, route: Ints
 ) -> tuple[float, Sketch, float]:
@@ -118,12 +118,12 @@ def _weigh(
     return detour, rest, detour - worth(ways, window, place) + rest.detour - rest.worth
 
 
-@inner_kernel
+@inner
 def _with(ways: Ways, window: Window, trip: Trip, place: int) -> Trip:
     return extended(ways, trip, place // WINDOW, window.sites[place], window.kg[place])
 
 
-@inner_kernel
+@inner
 def describe(
     ways: Ways, window: Window, trip: Trip, leader: int, left: Ints, slots: Any, out: Observation
 ) -> None:
@@ -162,7 +162,7 @@ def describe(
     _write(out, SLOTS * STOP_FEATURES, _describe_tour(ways, window, trip, leader, left))
 
 
-@inner_kernel
+@inner
 def _left_by(ways: Ways, window: Window, side: int, stop: Any) -> tuple[float, float, float]:
     """What a stop and its sketch leave of one side.
 
@@ -184,7 +184,7 @@ def _left_by(ways: Ways, window: Window, side: int, stop: Any) -> tuple[float, f
     return skip, 0.0 if lead == NONE else window.reach[lead], spread
 
 
-@inner_kernel
+@inner
 def _describe_tour(ways: Ways, window: Window, trip: Trip, leader: int, left: Ints) -> TourFeatures:
     shuttles, reach = ways.shuttles, window.reach[farthest(window)]
     storage_room, retrieval_room = room(ways, trip, STORAGE), room(ways, trip, RETRIEVAL)
@@ -210,17 +210,17 @@ def _describe_tour(ways: Ways, window: Window, trip: Trip, leader: int, left: In
     )
 
 
-@inner_kernel
+@inner
 def _reach_at(window: Window, side: int, rank: int) -> float:
     return window.reach[side * WINDOW + rank] if rank < window.sizes[side] else 0.0
 
 
-@inner_kernel
+@inner
 def _sign(place: int) -> float:
     return 1.0 if place // WINDOW == STORAGE else -1.0
 
 
-@inner_kernel
+@inner
 def _write(observation: Observation, start: int, features: tuple[float, ...]) -> None:
     for k, value in enumerate(features):
         observation[start + k] = min(max(value, -BOUND), BOUND)

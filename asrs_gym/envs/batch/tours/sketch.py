@@ -15,10 +15,9 @@ from asrs_gym.envs.batch.tours.trip import (
     Trip,
     Ways,
     distance,
-    inner_kernel,
 )
 from asrs_gym.envs.batch.tours.view import WINDOW
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner, kernel
 from asrs_gym.limits import MAX_SHUTTLES
 
 TIE = 1e-9  # a smaller difference is a rounding error, which must decide nothing
@@ -55,14 +54,14 @@ def new_route() -> Ints:
     return np.empty((2, 2 * MAX_SHUTTLES + 1), np.int64)
 
 
-@inner_kernel
+@inner
 def worth(ways: Ways, window: Window, place: int) -> float:
     """What serving a request now is worth: one shuttle's share of a round trip to it."""
     reach: float = window.reach[place]
     return 2 * reach / ways.shuttles
 
 
-@inner_kernel
+@inner
 def sketch(ways: Ways, window: Window, trip: Trip, stop: int, leader: int, route: Ints) -> Sketch:
     """Go on from the stop that ends `trip` to the leader, if one is left, and then fill the tour.
 
@@ -105,7 +104,7 @@ def sketch(ways: Ways, window: Window, trip: Trip, stop: int, leader: int, route
     return Sketch(detours, worths, taken, unused)
 
 
-@inner_kernel
+@inner
 def _open_legs(route: Ints, legs: int, side: int, shuttles: int) -> tuple[int, int]:
     """The range of legs that can take a stop. Its load is aboard before a storage, or after."""
     first, end = 0, legs
@@ -118,7 +117,7 @@ def _open_legs(route: Ints, legs: int, side: int, shuttles: int) -> tuple[int, i
     return first, end
 
 
-@inner_kernel
+@inner
 def _insert(route: Ints, legs: int, leg: int, site: int, side: int) -> None:
     for k in range(legs, leg - 1, -1):
         route[_SITE, k + 1], route[_LOAD, k + 1] = route[_SITE, k], route[_LOAD, k]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asrs_gym.arrays import Floats
-from asrs_gym.jit import kernel
+from asrs_gym.jit import inner
 from asrs_gym.model.motion import move
 from asrs_gym.model.travel import mean_travel_between_cost, rack_offsets, site_of, travel_between
 from asrs_gym.model.warehouse import Warehouse, cached_by_warehouse
@@ -13,8 +13,6 @@ from asrs_gym.model.warehouse import Warehouse, cached_by_warehouse
 STORAGE, RETRIEVAL = range(2)
 NONE = -1
 _PROBE_KG = 1000.0
-#: For a kernel that only kernels call, and that makes no array: it counts no references.
-inner_kernel = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Ways(NamedTuple):
@@ -62,20 +60,20 @@ def ways_of(warehouse: Warehouse) -> Ways:
     )
 
 
-@inner_kernel
+@inner
 def offset(ways: Ways, origin: int, target: int) -> np.uint64:
     """Where the tables hold a move. An unsigned index spares numba the check for a negative one."""
     no_move = len(ways.cost) // 2
     return np.uint64(no_move + target - origin)
 
 
-@inner_kernel
+@inner
 def distance(ways: Ways, origin: int, target: int) -> float:
     between: float = ways.distance[offset(ways, origin, target)]
     return between
 
 
-@inner_kernel
+@inner
 def by_axis(ways: Ways, origin: int, target: int) -> tuple[float, float]:
     """The distances along the aisle alone and upwards alone, with the signs of their directions."""
     tiers = target % ways.column_step - origin % ways.column_step
@@ -86,18 +84,18 @@ def by_axis(ways: Ways, origin: int, target: int) -> tuple[float, float]:
     )
 
 
-@inner_kernel
+@inner
 def at_input(ways: Ways) -> Trip:
     return Trip(ways.input_site, 0, 0, 0.0, 0.0, 0.0, 0.0)
 
 
-@inner_kernel
+@inner
 def room(ways: Ways, trip: Trip, side: int) -> int:
     """How many more requests of a side the tour can serve. A storage is aboard from its start."""
     return ways.shuttles - (trip.peak if side == STORAGE else trip.fetched)
 
 
-@inner_kernel
+@inner
 def extended(ways: Ways, trip: Trip, side: int, site: int, kg: float) -> Trip:
     """The tour with one more stop."""
     _, peak, fetched, fetched_kg, cost_per_kg, cost, seconds = _moved(ways, trip, site)
@@ -108,7 +106,7 @@ def extended(ways: Ways, trip: Trip, side: int, site: int, kg: float) -> Trip:
     return Trip(site, peak, fetched + 1, fetched_kg + kg, cost_per_kg, cost, seconds)
 
 
-@inner_kernel
+@inner
 def finished(ways: Ways, trip: Trip, by_output: bool) -> Trip:
     """The tour back at the input station."""
     if by_output:
@@ -117,7 +115,7 @@ def finished(ways: Ways, trip: Trip, by_output: bool) -> Trip:
     return _moved(ways, trip, ways.input_site)
 
 
-@inner_kernel
+@inner
 def _moved(ways: Ways, trip: Trip, site: int) -> Trip:
     leg = offset(ways, trip.site, site)
     return Trip(
