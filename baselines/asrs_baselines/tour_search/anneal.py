@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from asrs_baselines.tour_search.assignment import assign
 from asrs_baselines.tour_search.best import Best, merge, new_best
-from asrs_baselines.tour_search.block import Block, join, price_pieces
+from asrs_baselines.tour_search.block import Block, inlined, inner, join, price_pieces
 from asrs_baselines.tours import EMPTY, sequence_stops
 from asrs_gym.compiled import kernel
 from asrs_gym.toolkit import Floats, Ints, TourTariff
@@ -99,14 +99,14 @@ def anneal(tariff: TourTariff, state: State, block: Block, temperature: float, s
             merge(state.best, state.tours, state.costs)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _draw(random: Random, count: int) -> int:
     """A number below `count`, from the high bits of Knuth's 64-bit congruential generator."""
     random[0] = np.add(np.multiply(random[0], _MULTIPLIER), _INCREMENT)
     return int(np.int64(random[0] >> np.uint64(33)) * count >> 31)
 
 
-@kernel(_nrt=False)
+@inner
 def _find_neighbours(tariff: TourTariff, node: int, nearest: Ints, distances: Floats) -> None:
     n = len(tariff.kg)
     for k in range(len(nearest)):
@@ -122,7 +122,7 @@ def _find_neighbours(tariff: TourTariff, node: int, nearest: Ints, distances: Fl
             nearest[k], distances[k] = other, distance
 
 
-@kernel(_nrt=False)
+@inner
 def _gather(state: State, block: Block, seed: int, taken_at: Ints, step: int) -> int:
     """Fill the block with tours that pass near the seed, and return their number."""
     size, random = 0, state.random
@@ -142,7 +142,7 @@ def _gather(state: State, block: Block, seed: int, taken_at: Ints, step: int) ->
     return size
 
 
-@kernel(_nrt=False)
+@inner
 def _cut(
     tariff: TourTariff, state: State, block: Block, size: int, storages: int, retrievals: int
 ) -> None:

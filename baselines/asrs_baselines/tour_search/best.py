@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asrs_baselines.tour_search.block import inlined
 from asrs_baselines.tours import EMPTY
 from asrs_gym.compiled import kernel
 from asrs_gym.toolkit import Floats, Ints
@@ -56,7 +57,7 @@ def merge(best: Best, tours: Ints, costs: Floats) -> None:
                     best.first[node], best.costs[node] = first, 0.0 if place else costs[tour]
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _part(parent: Ints, node: int) -> int:
     """The root in a union-find forest, with path halving."""
     while parent[node] != node:

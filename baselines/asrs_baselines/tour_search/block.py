@@ -8,6 +8,10 @@ from asrs_baselines.tours import EMPTY, INPUT, OUTPUT
 from asrs_gym.compiled import kernel
 from asrs_gym.toolkit import Floats, Ints, TourTariff
 
+# Kernels that only other kernels call compile faster.
+inner = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inlined = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
 # Three numbers of loads share one integer, four bits each, so that one addition tests them all.
 _BEFORE, _AFTER, _WITHIN = 1, 1 << 4, 1 << 8
 _EACH = _BEFORE + _AFTER + _WITHIN
@@ -55,19 +59,19 @@ def new_block(tariff: TourTariff, most: int) -> Block:
     )
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _offset(tariff: TourTariff, start: int, end: int) -> np.uint64:
     """The index of a move between two sites. Unsigned, it needs no test for wrapping around."""
     return np.uint64(end - start + tariff.centre)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _way_back(tariff: TourTariff, last: int) -> float:
     home = tariff.site[INPUT]
     return 0.0 if last == home else float(tariff.empty[_offset(tariff, last, home)])
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _storages(tariff: TourTariff, nodes: Ints, length: int) -> tuple[int, float]:
     """The number and the mass of the storages among the first nodes."""
     count, kg = 0, 0.0
@@ -113,7 +117,7 @@ def price_pieces(tariff: TourTariff, block: Block, size: int, directions: int) -
                     block.costs[row, k] = cheapest if block.moved[k] else alone if length else 0.0
 
 
-@kernel(_nrt=False)
+@inner
 def _describe_pieces(tariff: TourTariff, block: Block, size: int, directions: int) -> int:
     """Fill the block's columns, and return loads that no piece with a stop falls below."""
     fewest_stored = fewest_fetched = lowest_peak = tariff.shuttles
@@ -143,7 +147,7 @@ def _describe_pieces(tariff: TourTariff, block: Block, size: int, directions: in
     return fewest_stored * _BEFORE + fewest_fetched * _AFTER + lowest_peak * _WITHIN
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _insert(
     tariff: TourTariff,
     block: Block,
@@ -202,7 +206,7 @@ def _insert(
     return whole
 
 
-@kernel(_nrt=False)
+@inner
 def join(tariff: TourTariff, block: Block, row: int, column: int, tour: Ints) -> float:
     """Write the cheapest tour of this remainder and this piece to `tour`, and return its travel."""
     remainder, piece, trial = block.remainders[row], block.pieces[column], block.trial
