@@ -30,7 +30,7 @@ class Counts(NamedTuple):
     occupancy: float
 
 
-@kernel(forceinline=True, _nrt=False)
+@kernel(forceinline=True, _nrt=False, no_cfunc_wrapper=True)
 def counts_of(view: View, sku: int) -> Counts:
     """The past of one SKU.
 
@@ -55,7 +55,7 @@ def counts_of(view: View, sku: int) -> Counts:
     )
 
 
-@kernel(forceinline=True, _nrt=False)
+@kernel(forceinline=True, _nrt=False, no_cfunc_wrapper=True)
 def total_counts(view: View) -> Counts:
     """The past of all SKUs together, without a loop over them.
 

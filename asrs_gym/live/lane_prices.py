@@ -6,12 +6,14 @@ import numpy as np
 
 from asrs_gym.arrays import Floats
 from asrs_gym.jit import kernel
+from asrs_gym.live.inlined import inlined
 from asrs_gym.live.lanes import ZONES
 from asrs_gym.live.rent import Rents, rent_between
-from asrs_gym.live.rules import BACK, NONE
+from asrs_gym.live.rules import NONE
 from asrs_gym.live.view import View
 
 _USUAL_ROOM, _LEAST_ROOM = 0.04, 0.09  # free shares of a zone; the second keeps rents finite
+_NEVER = 2**40  # requests
 _CROWDED_SHARE = 0.7  # of the rent, which follows the room
 
 
@@ -58,7 +60,8 @@ def price_lanes(view: View, rents: Rents, terms: LaneTerms, lanes: Any) -> Float
     """What each of some open lanes would cost the first storage, over an ideal lane.
 
     The price is its round trip and the rent for its true stay, and what it does to the lane's other
-    position. It leaves out the empty travel to the next retrieval.
+    positions. In a deep lane, the pallet behind is the one that leaves first. The price leaves out
+    the empty travel to the next retrieval.
 
     Args:
         view: An aisle that can store.
@@ -80,7 +83,7 @@ def price_lanes(view: View, rents: Rents, terms: LaneTerms, lanes: Any) -> Float
         if lane == NONE:
             continue
         level, crowded = int(rents.level[lane]), dearer[rents.zone[lane]]
-        part, behind = rents.level[lane] - level, view.loads[lane, BACK].pallet
+        part = rents.level[lane] - level
         trip, usual = rents.energy[level] + part * step, usual_stay[level]
         lane_rent = rent[level] + part * (rent[level + 1] - rent[level])
         weight = terms.too_far if trip > best_trip else terms.too_near
@@ -88,11 +91,11 @@ def price_lanes(view: View, rents: Rents, terms: LaneTerms, lanes: Any) -> Float
         price += lane_rent * crowded - terms.outward * (trip - best_trip)
         # The price of a free front at its worst. `_waste` says how much of that applies.
         stub = terms.stub * unit + terms.stub_rent * rate[level] * usual
-        if behind == NONE:
+        if not view.height[lane]:
             price += terms.opening * unit + terms.opening_far * (trip - best_trip)
             price += stub * _waste(stay, usual) - terms.opening_dear * trip
         else:
-            left = max(rents.leaves[behind] - now, 0)
+            left = max(_first_to_leave(view, rents, lane) - now, 0)
             # The front is in use now, and will be free again when the new pallet has left.
             price += stub * (_waste(max(left - stay, 0), usual) - _waste(left, usual))
             relocation = rents.relocation * (terms.blocking + terms.blocking_crowded * crowded)
@@ -102,20 +105,30 @@ def price_lanes(view: View, rents: Rents, terms: LaneTerms, lanes: Any) -> Float
     return prices
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
+def _first_to_leave(view: View, rents: Rents, lane: int) -> int:
+    """When the first pallet leaves a lane that is not empty. One on hold stays for ever."""
+    first = _NEVER
+    for level in range(view.height[lane]):
+        load = view.loads[lane, level]
+        first = first if load.locked else min(first, rents.leaves[load.pallet])
+    return first
+
+
+@inlined
 def blocked_share(view: View, lead: float, grace: float) -> float:
     """Two pallets that are wanted at nearly the same time can leave in the right order."""
     return min(max(lead, 0.0) / (grace * len(view.window)), 1.0)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _waste(left: float, usual: float) -> float:
     """1 where the back has a third of the usual stay left, and 0 where it has none or very much."""
     share = left / (left + usual)
     return share * (1 - share) ** 3 * (256 / 27)  # its peak is 27 / 256, at a share of 1 / 4
 
 
-@kernel
+@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _present_rates(rents: Rents, now: int) -> tuple[Floats, Floats]:
     """For each level, the rent for one request, and the stay of the pallets that belong there."""
     period = min(int(now / rents.period), len(rents.paid) - 2)
@@ -128,7 +141,7 @@ def _present_rates(rents: Rents, now: int) -> tuple[Floats, Floats]:
     return rate, stays
 
 
-@kernel
+@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 def _crowding(view: View, rents: Rents, terms: LaneTerms) -> Floats:
     """The share by which each zone's rent is up, since it is filling, or down."""
     free, dearer = np.zeros(ZONES), np.empty(ZONES)

@@ -6,8 +6,11 @@ import numpy as np
 
 from asrs_gym.arrays import Floats, Ints
 from asrs_gym.checks import check_number
+from asrs_gym.errors import InputError
 from asrs_gym.jit import kernel
 from asrs_gym.live.demand import Demand
+from asrs_gym.live.heights import height_classes
+from asrs_gym.live.inlined import inlined
 from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.rules import NONE
 from asrs_gym.live.zoning import zoning_of
@@ -60,10 +63,12 @@ def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
         The rents, for `price_lanes` in `asrs_gym.compiled`.
 
     Raises:
-        InputError: If `spread` is out of range.
+        InputError: If `spread` is out of range, the crane has several shuttles, or some pallets
+            are too tall for some lanes.
     """
     check_number("spread", spread, 0.1, 10)
-    stays, trips = _stays_of(demand), np.sort(lanes.round_trip_energy)
+    _check_priced(demand, lanes)
+    stays, trips = _stays_of(demand), np.sort(lanes.round_trip_energy[~lanes.locked])
     tiny = 1e-9 * lanes.typical_cost  # keeps the levels apart where every lane costs the same
     energy = np.linspace(trips[0], max(trips[-1], trips[0] + tiny), _LEVELS)
     period = max(stays.usual / _PERIODS_A_TURNOVER, len(demand) / _MOST_PERIODS)
@@ -78,6 +83,20 @@ def rents_of(demand: Demand, lanes: Lanes, spread: float = 1.0) -> Rents:
         unit=max(float(trips.mean()), tiny),
         relocation=lanes.shortest_relocation(),
         **zoning_of(lanes)._asdict(),
+    )
+
+
+def _check_priced(demand: Demand, lanes: Lanes) -> None:
+    warehouse = lanes.warehouse
+    if warehouse.shuttles > 1:
+        cause = f"with shuttles = {warehouse.shuttles}, loads share their trips"
+    elif warehouse.tier_clearance_m and height_classes(demand, lanes).of_pallet.any():
+        cause = "under tier_clearance_m, tall pallets cannot have every lane"
+    else:
+        return
+    raise InputError(
+        f"rent prices a round trip of one load to any lane, but {cause}. simulate and Simulator "
+        "run such an aisle, without rents"
     )
 
 
@@ -111,7 +130,8 @@ def _rates(
     enters, leaves = stays.enters[shortest_first], stays.leaves[shortest_first]
     lengths = leaves - enters
     borders = (energy[1:] + energy[:-1]) / 2  # between each level and the next
-    positions_within = np.searchsorted(np.sort(lanes.round_trip_energy), borders) * depths
+    trips = np.sort(lanes.round_trip_energy[~lanes.locked])
+    positions_within = np.searchsorted(trips, borders) * depths
     # Near the end, too few stays are known to say more than the last periods did.
     last_middle = max(end - stays.usual / 2, end / 2)
     middles = np.minimum(np.arange(period / 2, end + period, period), last_middle)
@@ -120,7 +140,7 @@ def _rates(
         # Beyond the last pallet, an endless stay makes the rent 0.
         present = np.append(lengths[(enters <= middle) & (middle < leaves)], np.inf)
         # What is left of the initial stock stands anywhere, and takes its share of each level.
-        free_share = 1 - (stays.leaves[:stock] > middle).sum() / (len(lanes) * depths)
+        free_share = 1 - (stays.leaves[:stock] > middle).sum() / lanes.positions
         pallets_within = (positions_within * free_share / spread).astype(np.int64)
         stay_at_border = present[np.minimum(pallets_within, len(present) - 1)]
         over_next_level = np.diff(energy) / stay_at_border
@@ -148,12 +168,12 @@ def least_slot_price(rents: Rents, storage: int, pallet: int) -> tuple[float, fl
     return least, rents.energy[best]
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def rent_between(rents: Rents, start: int, end: int, level: int) -> float:
     return max(_paid_until(rents, end, level) - _paid_until(rents, start, level), 0.0)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _paid_until(rents: Rents, time: int, level: int) -> float:
     periods, paid = time / rents.period, rents.paid
     whole = min(int(periods), len(paid) - 2)  # the last period's rent goes on

@@ -95,7 +95,7 @@ class SeasonalGenerator(DemandGenerator):
             self._clock(worked[order]),
             order < len(storages),
             sku_of[order].astype(np.int64) + 1,
-            {str(k): own for k, own in enumerate(first.tolist(), start=1)},
+            {str(k): stock for k, stock in enumerate(first.tolist(), start=1)},
             source="generated demand",
         )
         return without_notes(demand)

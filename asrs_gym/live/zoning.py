@@ -13,7 +13,7 @@ class Zoning(NamedTuple):
 
     Attributes:
         zone: Each lane's zone, as in `Lanes.zones`.
-        positions: The number of positions in each zone.
+        positions: The number of positions in each zone, without those of locked lanes.
         depths: The number of positions in a lane.
     """
 
@@ -24,4 +24,4 @@ class Zoning(NamedTuple):
 
 def zoning_of(lanes: Lanes) -> Zoning:
     zone, depths = lanes.zones(), int(lanes.warehouse.depths)
-    return Zoning(zone, np.bincount(zone, minlength=ZONES) * depths, depths)
+    return Zoning(zone, np.bincount(zone[~lanes.locked], minlength=ZONES) * depths, depths)

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asrs_baselines.live.blend import Prices, prices_of
-from asrs_baselines.live.stays import log_stays, retrieval_rates, stay_signs
-from asrs_baselines.live.tuned import choose
+from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.stays import log_stay, retrieval_rates, write_stay_signs
+from asrs_baselines.live.tuned import STAYS, dispatch, idles, storages_shown, survey, working_space
 from asrs_baselines.live.weights import STAY_SIGNS, W
 from asrs_gym import Aisle
-from asrs_gym.compiled import CompiledPolicy, View, kernel
+from asrs_gym.compiled import NONE, CompiledPolicy, View, kernel
 from asrs_gym.toolkit import Floats
 
 STAY_UNITS = 16
@@ -42,43 +43,52 @@ class Networks(CompiledPolicy):
 
     layers: Layers
 
-    def compiled(self, aisle: Aisle) -> tuple[Any, tuple[Prices, Layers]]:
-        return act, (prices_of(aisle.lanes), self.layers)
+    def compiled(self, aisle: Aisle) -> tuple[Any, tuple[Prices, Layers, Floats]]:
+        return act, (prices_of(aisle.lanes), self.layers, working_space(aisle.lanes))
 
 
 @kernel
-def act(view: View, arguments: tuple[Prices, Layers]) -> tuple[int, int]:
-    prices, layers = arguments
-    usual = layers.weights[-1]
-    rates = retrieval_rates(view, usual)
-    signs = stay_signs(view, rates)
-    corrections = np.empty(len(signs))
-    for k in range(len(signs)):
+def act(view: View, arguments: tuple[Prices, Layers, Floats]) -> tuple[int, int]:
+    prices, layers, space = arguments
+    status, usual = view.status[0], layers.weights[-1]
+    rates, count = retrieval_rates(view, usual), storages_shown(status)
+    signs, corrections = np.empty((count, STAY_SIGNS)), np.empty(count)
+    for k in range(count):
+        write_stay_signs(view, rates, k, signs[k])
         hidden = _squash(_affine(signs[k], layers.stay_hidden))
         corrections[k] = _affine(hidden, layers.stay_out)[0]
 
-    status = view.status[0]
-    situation = np.zeros(SITUATION)
+    situation = np.empty(SITUATION)
     situation[0] = 8 * (status.pallets / prices.positions - 0.8)
     situation[1] = np.log((status.storages + 2) / 18)
     situation[2] = np.log((status.retrievals + 2) / 18)
-    if len(signs):  # the first storage's stay, the pallets ahead of it, and its SKU's inflow
-        situation[3] = log_stays(signs[:1], usual)[0] + corrections[0]
+    situation[3] = situation[4] = situation[5] = 0.0
+    if count:  # the first storage's stay, the pallets ahead of it, and its SKU's inflow
+        situation[3] = log_stay(signs[0], usual) + corrections[0]
         situation[4], situation[5] = signs[0, 1], signs[0, 5]
     w = _affine(_squash(situation), layers.weights)
-    return choose(view, prices, w, rates, log_stays(signs, w) + corrections)
+    if idles(view, prices, w):
+        return NONE, NONE
+    for k in range(count):
+        space[STAYS, k] = (status.pallets + 1) * np.exp(log_stay(signs[k], w) + corrections[k])
+    survey(view, prices, w, rates, space)
+    return dispatch(view, prices, w, space)  # type: ignore[no-any-return]
 
 
-@kernel
+@inner(_nrt=True)
 def _affine(inputs: Floats, layer: Floats) -> Floats:
-    outputs: Floats = layer[-1].copy()
+    outputs = np.empty(layer.shape[1])
+    for column in range(len(outputs)):
+        outputs[column] = layer[-1, column]
     for row in range(len(inputs)):
         for column in range(len(outputs)):
             outputs[column] += inputs[row] * layer[row, column]
     return outputs
 
 
-@kernel
+@inner(_nrt=True)
 def _squash(values: Floats) -> Floats:
-    """Shaped like tanh, and quicker."""
-    return values / np.sqrt(1 + values * values)
+    """In place. It is shaped like tanh, and quicker."""
+    for k in range(len(values)):
+        values[k] /= np.sqrt(1 + values[k] * values[k])
+    return values

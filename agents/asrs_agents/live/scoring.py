@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asrs_agents.weights_file import weights_of
+from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.machine import cycle_seconds
 from asrs_gym import CANDIDATE_FEATURES, STATUS_FEATURES, Aisle, InputError
 from asrs_gym.compiled import CompiledPolicy, View, kernel, offer_space, write_offer
 
@@ -49,7 +51,9 @@ class Scoring(CompiledPolicy):
         self.layers = _Layers(*layers)
 
     def compiled(self, aisle: Aisle) -> tuple[Any, Any]:
-        return _decide, (offer_space(aisle.lanes), self.layers)
+        space = offer_space(aisle.lanes)
+        zones = space.zones._replace(typical_seconds=cycle_seconds(aisle.lanes))
+        return _decide, (space._replace(zones=zones), self.layers)
 
 
 class LivePPO(Scoring):
@@ -71,7 +75,7 @@ class LivePPO(Scoring):
         super().__init__(weights_of("live-ppo", weights).arrays)
 
 
-@kernel
+@kernel(_nrt=False)
 def _decide(view: View, arguments: tuple[Any, _Layers]) -> tuple[int, int]:
     space, layers = arguments
     write_offer(view, space)
@@ -79,39 +83,48 @@ def _decide(view: View, arguments: tuple[Any, _Layers]) -> tuple[int, int]:
     return space.commands[best, 0], space.commands[best, 1]
 
 
-@kernel
+@inner(_nrt=True)
 def _best_action(observation: Any, mask: Any, layers: _Layers) -> int:
-    status, wait = _scaled(observation[:_STATUS]).reshape(1, _STATUS), len(mask) - 1
-    if mask[wait] and _layer(_layer(status, layers.gate, 0), layers.wait, -np.inf)[0, 0] > 0:
-        return wait
-    actions = np.flatnonzero(mask[:wait])
-    if not len(actions):
-        return wait
-    rows = np.empty((len(actions), _FEATURES), np.float32)
-    for row, action in enumerate(actions):
-        given = observation[_STATUS + action * _FEATURES :]
-        for k in range(_FEATURES):
-            rows[row, k] = given[k]
-    context = _layer(status, layers.context, 0)
-    shift, weights = _layer(context, layers.shift, -np.inf), _layer(context, layers.score, -np.inf)
-    wide = _finished(_scaled(rows) @ layers.wide[:-1], shift[0], 0)
-    return int(actions[(_layer(wide, layers.narrow, 0) @ weights[0]).argmax()])
+    status, wait, count = np.empty((1, _STATUS), np.float32), len(mask) - 1, 0
+    _scale(observation, status[0])
+    if mask[wait]:
+        gate = _layer(status, layers.gate, layers.gate[-1], 0.0)
+        if _layer(gate, layers.wait, layers.wait[-1], -np.inf)[0, 0] > 0:
+            return wait
+    rows = np.empty((wait, _FEATURES), np.float32)
+    for action in range(wait):
+        if mask[action]:
+            _scale(observation[_STATUS + action * _FEATURES :], rows[count])
+            count += 1
+    context = _layer(status, layers.context, layers.context[-1], 0.0)
+    shift = _layer(context, layers.shift, layers.shift[-1], -np.inf)
+    weights = _layer(context, layers.score, layers.score[-1], -np.inf)
+    wide = _layer(rows[:count], layers.wide, shift[0], 0.0)
+    narrow = _layer(wide, layers.narrow, layers.narrow[-1], 0.0)
+    last = np.empty((NARROW + 1, 1), np.float32)  # the layer that the status has set
+    for k in range(NARROW):
+        last[k, 0] = weights[0, k]
+    last[-1, 0] = 0
+    scores, best, highest, row = _layer(narrow, last, last[-1], -np.inf), wait, -np.inf, 0
+    for action in range(wait):
+        if mask[action]:
+            if best == wait or scores[row, 0] > highest:
+                best, highest = action, scores[row, 0]
+            row += 1
+    return best
 
 
-@kernel
-def _scaled(features: Any) -> Any:
-    return np.float32(GAIN) * (features - np.float32(0.5))
+@inner
+def _scale(features: Any, scaled: Any) -> None:
+    for k in range(len(scaled)):
+        scaled[k] = np.float32(GAIN) * (features[k] - np.float32(0.5))
 
 
-@kernel
-def _layer(inputs: Any, layer: Any, floor: float) -> Any:
-    return _finished(inputs @ layer[:-1], layer[-1], floor)
-
-
-@kernel
-def _finished(sums: Any, bias: Any, floor: float) -> Any:
-    """Add the bias. A floor of 0 is a ReLU."""
-    least = np.float32(floor)
+@inner(_nrt=True)
+def _layer(inputs: Any, layer: Any, bias: Any, floor: float) -> Any:
+    """A floor of 0 is a ReLU. Every product is of this one form, so that it compiles only once."""
+    sums, least = np.empty((len(inputs), len(bias)), np.float32), np.float32(floor)
+    np.dot(inputs, layer[:-1], sums)
     for row in range(len(sums)):
         for k in range(len(bias)):
             sums[row, k] = max(sums[row, k] + bias[k], least)

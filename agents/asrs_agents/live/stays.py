@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from asrs_baselines.live import Tuned
-from asrs_baselines.live.stays import log_stays, retrieval_rates, stay_signs
+from asrs_baselines.live.stays import describe_first_stay
 from asrs_baselines.live.tuning import Trial
 from asrs_baselines.live.weights import STAY_SIGNS
 from asrs_gym import Demand
@@ -41,7 +41,7 @@ def collect(trial: Trial, rng: np.random.Generator) -> Examples:
     simulator, rule = trial.start(), Tuned()
     demand, w = simulator.demand, np.array(rule.weights, float)
     aisle, stays = simulator.aisle, real_stays(demand)
-    signs, real = [], []
+    signs, estimates, real = [], [], []
     while simulator.unserved:
         command = rule(aisle, rng)
         # At the start there is no past, and near the end few stays are known.
@@ -49,11 +49,12 @@ def collect(trial: Trial, rng: np.random.Generator) -> Examples:
             command.lane is not None
             and 0.1 <= (k := aisle.conveyor["number"][0]) / len(demand) < 0.85
         ):
-            signs.append(stay_signs(aisle.view, retrieval_rates(aisle.view, w))[0])
+            signs.append(np.empty(STAY_SIGNS))
+            estimates.append(describe_first_stay(aisle.view, w, signs[-1]))
             real.append(np.log(stays[k] / (aisle.view.status["pallets"].item() + 1) + 0.05))
         simulator.run(command)
     table = np.array(signs).reshape(-1, STAY_SIGNS)
-    return Examples(*map(torch.tensor, (table, log_stays(table, w), np.array(real))))
+    return Examples(*map(torch.tensor, (table, np.array(estimates), np.array(real))))
 
 
 def fit_stays(hidden: Tensor, out: Tensor, groups: Sequence[Examples], seed: int) -> float:

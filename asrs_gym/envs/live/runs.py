@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from asrs_gym.checks import check_whole
+from asrs_gym.envs.live.reach import as_played, check_shown, holds_locked
 from asrs_gym.errors import InputError
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.generator import DemandGenerator
@@ -38,6 +39,7 @@ def benchmark_scenario(
     found = as_scenario(
         scenario, demand, warehouse, rotation=rotation, window=window, due_seconds=due_seconds
     )
+    check_shown(found.lanes.warehouse, found.rules.rotation, holds_locked(found.demand))
     found.most_requests()
     return found
 
@@ -62,8 +64,11 @@ def handed_over(options: Mapping[str, Any] | None, lanes: Lanes) -> Simulator | 
     given = (options or {}).get("simulator")
     if not isinstance(given, Simulator) or len(options or ()) > 1:
         return None
-    if given.aisle.lanes.warehouse != lanes.warehouse:
+    if as_played(given.aisle.lanes.warehouse) != lanes.warehouse:
         raise InputError("the simulator's warehouse is not the environment's")
+    check_shown(lanes.warehouse, given.rules.rotation, holds_locked(given.demand))
+    if given.engine.counters["asks_when_idle"]:
+        raise InputError("the simulator's run goes by moves, and the environment has only commands")
     if not given.unserved:
         raise InputError("the simulator's run has ended")
     return given

@@ -6,10 +6,12 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
+from asrs_gym.envs.live.reach import as_played, check_shown, holds_locked, refusal_of
 from asrs_gym.envs.live.v1.features import ACTIONS, OBSERVATION_SIZE
 from asrs_gym.envs.scoring.actors import Actor, Policy
 from asrs_gym.errors import InputError
 from asrs_gym.live.aisle import Aisle, Command
+from asrs_gym.live.scenario import Scenario
 from asrs_gym.live.simulator import Simulator
 
 V0, V1 = "DoubleDeepASRSLive-v0", "DoubleDeepASRSLive-v1"
@@ -44,9 +46,16 @@ class EnvPolicy:
     def __call__(self, aisle: Aisle, rng: np.random.Generator) -> Command:
         raise InputError("an agent plays whole runs through its environment; give it to simulate")
 
+    def refusal(self, scenario: Scenario) -> str | None:
+        """Why its environment cannot show this scenario, or None if it can."""
+        warehouse = as_played(scenario.lanes.warehouse)
+        return refusal_of(warehouse, scenario.rules.rotation, holds_locked(scenario.demand))
+
     def play_run(self, simulator: Simulator, on_progress: Callable[[float], None] | None) -> None:
         """Play a run to its end. `Simulator.run_policy` calls this."""
         rules, actions = simulator.rules, self.actor.action_space
+        warehouse = as_played(simulator.aisle.lanes.warehouse)
+        check_shown(warehouse, rules.rotation, holds_locked(simulator.demand))
         env_id = self.env_id or (V1 if rules.rotation == "fifo" else V0)
         if self.env_id is None and actions is not None:
             shape = getattr(self.actor.observation_space, "shape", None)
@@ -55,7 +64,7 @@ class EnvPolicy:
         env = gym.make(
             env_id,
             demand=simulator.demand,
-            warehouse=simulator.aisle.lanes.warehouse,
+            warehouse=warehouse,
             window=rules.window,
             due_seconds=rules.due_seconds,
         )

@@ -3,6 +3,7 @@
 from asrs_baselines.live.as_logged import AsLogged
 from asrs_baselines.live.block import Block
 from asrs_baselines.live.hindsight import Hindsight
+from asrs_baselines.live.nearest_move import NearestMove
 from asrs_baselines.live.simple import ClosestOpen, FCFSRandom, Nearest, ShortestLeg
 from asrs_baselines.live.training_demand import fifo_training_scenarios
 from asrs_baselines.live.tuned import Tuned
@@ -16,6 +17,7 @@ __all__ = [
     "FCFSRandom",
     "Hindsight",
     "Nearest",
+    "NearestMove",
     "ShortestLeg",
     "Tuned",
     "Turnover",

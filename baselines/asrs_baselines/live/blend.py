@@ -1,15 +1,17 @@
 """The terms of the blend. `tuned` and `learned` both see the aisle through them."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.machine import cycle_seconds
 from asrs_baselines.live.stays import Rates, retrieval_gap
 from asrs_baselines.live.waiting import pressure_on
 from asrs_baselines.live.weights import RETRIEVAL_TERMS, W
 from asrs_gym import Lanes
-from asrs_gym.compiled import BACK, FRONT, NONE, View, counts_of, kernel
+from asrs_gym.compiled import NONE, View, counts_of
 from asrs_gym.toolkit import Floats, Ints, read_only
 
 
@@ -18,7 +20,7 @@ class Prices(NamedTuple):
 
     site: Ints
     cost: Floats  # of storing in a lane and fetching from it
-    sorted_cost: Floats
+    sorted_cost: Floats  # of the lanes that are not locked
     high: Floats  # above 0, a lane is more high up than far along
     between: Floats  # by offset
     positions: int
@@ -26,10 +28,14 @@ class Prices(NamedTuple):
     fifo: bool  # some terms have another meaning then
     relocation: float  # scales the terms for blocking
     unit: float  # the energy that counts as 1
+    input_site: int
+    output_site: int
+    by_batch: bool  # as under fifo, but a pallet leaves for any other of its batch
 
 
 @lru_cache(maxsize=32)
-def prices_of(lanes: Lanes, fifo: bool = False) -> Prices:
+def prices_of(lanes: Lanes, rotation: str = "loose") -> Prices:
+    fifo = rotation != "loose"
     if fifo:  # only what a policy can change, so that one set of weights serves every crane
         unit = max(float(lanes.round_trip_energy.mean()), 1e-9 * lanes.typical_cost)
         cost, between = lanes.round_trip_energy / unit, lanes.between_energy / unit
@@ -40,66 +46,91 @@ def prices_of(lanes: Lanes, fifo: bool = False) -> Prices:
         # The mean of both directions leaves out the height gained, which comes back in any case.
         between = (lanes.move_cost + lanes.move_cost[::-1]) / (2 * lanes.typical_cost)
         relocation, unit = 1.0, lanes.typical_cost
-    high = lanes.tier / lanes.tier.max() - lanes.column / lanes.column.max()
-    positions = len(lanes) * int(lanes.warehouse.depths)
-    tables = lanes.site, cost, np.sort(cost), high, between
-    scalars = positions, lanes.typical_seconds, fifo, relocation, unit
-    return Prices._make([*map(read_only, tables), *scalars])
+    stations = np.array([lanes.warehouse.input_station, lanes.warehouse.output_station])
+    along = np.abs(lanes.column - stations[:, :1]).mean(0) / lanes.column.max()
+    up = np.abs(lanes.tier - stations[:, 1:]).mean(0) / lanes.tier.max()
+    tables = lanes.site, cost, np.sort(cost[~lanes.locked]), up - along, between
+    scalars = lanes.positions, cycle_seconds(lanes), fifo, relocation, unit
+    sites = int(lanes.input_site), int(lanes.output_site)
+    return Prices._make([*map(read_only, tables), *scalars, *sites, rotation == "batch"])
 
 
-@kernel
-def zone_costs(view: View, prices: Prices, faster: Floats, w: Floats) -> Floats:
-    """The cost of the lanes in which each storage belongs: behind all faster pallets."""
-    fill = (view.status[0].pallets + 1) / prices.positions
+@inner(forceinline=True)
+def travel(prices: Prices, site: int, lane: int) -> float:
+    """The cost of an empty move between a site and a lane."""
+    offset = len(prices.between) // 2 + site - prices.site[np.uint64(lane)]
+    return prices.between[np.uint64(offset)]  # type: ignore[no-any-return]
+
+
+@inner(forceinline=True)
+def _nearer_output(prices: Prices, lane: int) -> float:
+    """A lone storage returns to the input, and a lone retrieval mostly starts at the output."""
+    if prices.input_site == prices.output_site:
+        return 0.0
+    return travel(prices, prices.input_site, lane) - travel(prices, prices.output_site, lane)
+
+
+@inner
+def zone_cost(prices: Prices, pallets: int, faster: float, w: Floats) -> float:
+    """The cost of the lanes in which a storage belongs: behind all faster pallets."""
+    fill = (pallets + 1) / prices.positions
     scale = w[W.zone_scale] * fill ** -w[W.zone_fill]
-    zones = np.empty(len(faster))
-    for k in range(len(zones)):
-        share = scale * (faster[k] / prices.positions + 1e-9) ** w[W.zone_power]
-        rank = min(max(share + w[W.zone_shift], 0.0), 0.9999)
-        zones[k] = prices.sorted_cost[int(rank * len(prices.cost))]
-    return zones
+    share = scale * (faster / prices.positions + 1e-9) ** w[W.zone_power]
+    rank = min(max(share + w[W.zone_shift], 0.0), 0.9999)
+    return prices.sorted_cost[np.int64(rank * len(prices.sorted_cost))]  # type: ignore[no-any-return]
 
 
-@kernel
+@inner
 def score_lanes(
-    view: View, prices: Prices, rates: Rates, stays: Floats, zones: Floats, w: Floats
-) -> Floats:
-    """How badly each open lane suits the first storage."""
-    sku, stay, zone = view.conveyor[0].sku, stays[0], zones[0]
+    view: View,
+    prices: Prices,
+    rates: Rates,
+    storage: Any,
+    stay: float,
+    zone: float,
+    w: Floats,
+    scores: Floats,
+) -> None:
+    """Write how badly each open lane suits a storage.
+
+    The storage is moved as soon as any pallet behind it leaves, so the worst of them counts.
+    """
+    sku = storage.sku
     slow, inflow = stay / (stay + prices.positions), counts_of(view, sku).inflow
     too_far, too_near = w[W.too_far], w[W.too_near] + w[W.too_near_if_slow] * slow
     empty = w[W.empty_lane] + w[W.empty_lane_if_slow] * slow
     empty += w[W.empty_lane_if_inflow] * inflow / (inflow + 10)
-    scores = np.empty(view.status[0].open_lanes)
     for k in range(len(scores)):
         lane = np.uint64(view.open_lanes[k])
         off = prices.cost[lane] - zone
-        score = max(off, 0.0) * too_far + max(-off, 0.0) * too_near
-        score += off * off * w[W.off_zone_squared] + prices.high[lane] * w[W.high_lane]
-        behind = view.loads[lane, BACK].sku
-        if behind == NONE:
-            score += empty + w[W.empty_lane_off_zone] * off
-        else:
-            older = view.loads[lane, BACK].turn
-            turn = max(older - view.skus[behind].wanted, 0) + 0.5
-            left = turn * retrieval_gap(view, rates, behind)
-            # From -1 to 1. Above 0, the pallet behind is expected to leave first.
-            lead = (stay - left) / (stay + left)
-            if behind == sku:
-                score += prices.relocation * (w[W.same_sku] + w[W.same_sku_soon] * lead)
-                # Under loose it leaves in the place of the one behind, so a cheap lane is no waste.
-                score += w[W.same_sku_soon_off_zone] * max(lead, 0.0) * off
-                if older == 0:
-                    score += w[W.before_oldest] + w[W.before_oldest_if_near] * min(off, 0.0)
-            else:
-                chance = 0.5 + 0.6 * lead / (0.2 + abs(lead))
-                blocks = w[W.blocks] * chance + w[W.blocks_oldest] * (older == 0)
-                score += prices.relocation * blocks + w[W.mismatch] * abs(lead)
-        scores[k] = score
-    return scores
+        place = max(off, 0.0) * too_far + max(-off, 0.0) * too_near
+        place += off * off * w[W.off_zone_squared] + prices.high[lane] * w[W.high_lane]
+        height = view.height[lane]
+        worst = -np.inf if height else place + (empty + w[W.empty_lane_off_zone] * off)
+        for level in range(height):
+            load, score = view.loads[lane, np.uint64(level)], place
+            behind, older = np.int64(load.sku), load.turn
+            is_alike = prices.by_batch and behind == sku and load.batch == storage.batch
+            if not (load.locked or is_alike):  # neither can be blocked
+                turn = max(older - view.skus[behind].wanted, 0) + 0.5
+                left = turn * retrieval_gap(view, rates, behind)
+                # From -1 to 1. Above 0, the pallet behind is expected to leave first.
+                lead = (stay - left) / (stay + left)
+                if behind == sku:
+                    score += prices.relocation * (w[W.same_sku] + w[W.same_sku_soon] * lead)
+                    # Under loose it leaves for the one behind, so a cheap lane is no waste.
+                    score += w[W.same_sku_soon_off_zone] * max(lead, 0.0) * off
+                    if older == 0:
+                        score += w[W.before_oldest] + w[W.before_oldest_if_near] * min(off, 0.0)
+                else:
+                    chance = 0.5 + 0.6 * lead / (0.2 + abs(lead))
+                    blocks = w[W.blocks] * chance + w[W.blocks_oldest] * (older == 0)
+                    score += prices.relocation * blocks + w[W.mismatch] * abs(lead)
+            worst = max(worst, score)
+        scores[k] = worst
 
 
-@kernel(_nrt=False)
+@inner
 def best_lane(
     view: View, prices: Prices, scores: Floats, retrieval: int, w: Floats
 ) -> tuple[int, float]:
@@ -107,16 +138,19 @@ def best_lane(
     best, least = 0, np.inf
     if retrieval == NONE:
         for k in range(len(scores)):
-            total = scores[k] + w[W.lane_if_single] * prices.cost[view.open_lanes[k]]
+            lane = view.open_lanes[k]
+            total = scores[k] + w[W.lane_if_single] * (
+                prices.cost[lane] + _nearer_output(prices, lane)
+            )
             if total < least:
                 best, least = k, total
         return view.open_lanes[best], least
     request = view.window[retrieval]
-    origin = len(prices.between) // 2 + prices.site[request.lane]
+    source = prices.site[request.lane]
     for k in range(len(scores)):
         if scores[k] < least:  # the travel can only add to it
             lane = view.open_lanes[k]
-            total = scores[k] + prices.between[np.uint64(origin - prices.site[np.uint64(lane)])]
+            total = scores[k] + travel(prices, source, lane)
             if lane == request.lane and (prices.fifo or request.sku != view.conveyor[0].sku):
                 total += 0.1  # it would block the very pallet that is to be fetched
             if total < least:
@@ -124,38 +158,44 @@ def best_lane(
     return view.open_lanes[best], least
 
 
-@kernel(_nrt=False)
+@inner
 def retrieval_terms(
     view: View, prices: Prices, zones: Floats, retrieval: int, lane: int, w: Floats, terms: Floats
 ) -> None:
     """Fill in what speaks for and against a retrieval, after a storage in `lane` or none."""
-    request = view.window[retrieval]
-    cost = prices.cost[request.lane]
-    terms[:RETRIEVAL_TERMS] = 0.0
-    age = (view.status[0].time - request.arrival) / max(request.due - request.arrival, 1.0)
+    status, request = view.status[0], view.window[retrieval]
+    cost, height, levels = prices.cost[request.lane], view.height[request.lane], view.held.shape[1]
+    for term in range(RETRIEVAL_TERMS):
+        terms[term] = 0.0
+    age = (status.time - request.arrival) / max(request.due - request.arrival, 1.0)
     terms[W.age] = min(age, 3.0)
-    pressed = max(pressure_on(view, request, prices.typical_seconds, w), 0.0)
+    pressed = max(pressure_on(status, request, prices.typical_seconds, w), 0.0)
     terms[W.pressed] = pressed / (1 + pressed)
-    terms[W.retrieval_cost if len(zones) else W.retrieval_cost_if_single] = cost
-    terms[W.same_sku_queue] = np.log(view.skus[request.sku].wanted)
+    if len(zones):
+        terms[W.retrieval_cost] = cost
+    else:
+        terms[W.retrieval_cost_if_single] = cost - _nearer_output(prices, request.lane)
+    terms[W.same_sku_queue] = np.log(np.float64(view.skus[request.sku].wanted))
     for k in range(len(zones)):
         term = W.in_own_zone + min(k, 2)
         terms[term] = max(terms[term], 1 / (1 + (8 * (cost - zones[k])) ** 2))
     if prices.fifo:  # a blocking load with a task of its own will get out of the way by itself
-        leaves = request.blocked and view.loads[request.lane, FRONT].due < np.inf
-        terms[W.stand_in_coming] = prices.relocation * leaves
-    elif view.height[request.lane] == 1 and lane != request.lane:
+        for level in range(height - request.blocked, height):
+            load = view.loads[request.lane, level]
+            is_next = prices.by_batch and not load.locked and load.turn < view.skus[load.sku].wanted
+            terms[W.stand_in_coming] += prices.relocation * (is_next or load.due < np.inf)
+    elif height < levels and not request.blocked and lane != request.lane:
         for k in range(len(zones)):
             if view.conveyor[k].sku == request.sku:
                 terms[W.stand_in_coming] = max(zones[k] - cost, 0.0)
     if request.blocked:
-        filled = lane if lane != NONE and view.height[lane] else NONE
-        origin = len(prices.between) // 2 + prices.site[request.lane]
-        target, least = request.lane, np.inf
-        for k in range(view.status[0].open_lanes):
+        filled = lane if lane != NONE and view.height[lane] == levels - 1 else NONE
+        source, target, least = prices.site[request.lane], request.lane, np.inf
+        for k in range(status.open_lanes):
             other = view.open_lanes[k]
-            away = prices.between[np.uint64(origin - prices.site[np.uint64(other)])]
-            if away < least and other != filled:
+            away = travel(prices, source, other)
+            if away < least and other != filled and other != request.lane:
                 target, least = other, away
-        terms[W.blocked], terms[W.detour] = prices.relocation, 2 * min(least, 1.0)
-        terms[W.pushed_out] = prices.cost[target] - cost
+        terms[W.blocked] = request.blocked * prices.relocation
+        terms[W.detour] = request.blocked * 2 * min(least, 1.0)
+        terms[W.pushed_out] = request.blocked * (prices.cost[target] - cost)

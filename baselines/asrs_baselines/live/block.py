@@ -1,11 +1,13 @@
 """Block sequencing, which makes a live policy of any batch solver."""
 
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from asrs_baselines.live.machine import cycle_seconds
 from asrs_baselines.live.tuned import Tuned
 from asrs_baselines.live.wait_and_pair import is_pressed
 from asrs_gym import (
@@ -14,9 +16,12 @@ from asrs_gym import (
     Command,
     InputError,
     Instance,
+    Lanes,
     Request,
+    Scenario,
     Schedule,
     Stop,
+    Warehouse,
     as_solver,
 )
 from asrs_gym.compiled import CONVEYOR_SHOWN
@@ -74,8 +79,8 @@ class Block:
         if not isinstance(self.stop, Stop | None):
             raise InputError(f"stop must be a Stop, such as Stop(iterations=5), not {self.stop!r}")
         given, solver = self.solver, as_solver(self.solver)
-        own_name = getattr(given, "name", None) or getattr(given, "__name__", type(given).__name__)
-        label = given if isinstance(given, str | Path) else own_name
+        its_name = getattr(given, "name", None) or getattr(given, "__name__", type(given).__name__)
+        label = given if isinstance(given, str | Path) else its_name
         iterations = _ITERATIONS.get(getattr(solver, "name", ""), _OTHER_ITERATIONS)
         stop = self.stop or Stop(iterations=iterations)
         vars(self).update(solver=solver, stop=stop, name=f"block:{label}")
@@ -84,6 +89,18 @@ class Block:
     def reset(self) -> None:
         """Forget the block that is under way."""
         vars(self)["_run"] = _Run()
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        """Why the solver cannot pair for this aisle's stations, or None if it can."""
+        lanes = scenario.lanes
+        if not (lanes.input_site or lanes.output_site) or not hasattr(self.solver, "prepare"):
+            return None
+        storage, retrieval = (Request(id="1", rack=rack, column=1, tier=1) for rack in (1, 2))
+        try:
+            self.solver.prepare(Instance([storage], [retrieval], _paired_machine(lanes)))
+        except InputError as error:
+            return str(error)
+        return None
 
     def __call__(self, aisle: Aisle, rng: np.random.Generator) -> Command:
         window, stores, run = aisle.window, aisle.can_store, vars(self)["_run"]
@@ -108,7 +125,7 @@ class Block:
     def _solve(self, run: _Run, aisle: Aisle, rng: np.random.Generator) -> None:
         lanes, window = aisle.lanes, aisle.window
         window = window[np.argsort(window["due"], kind="stable")]
-        cycles_left = (window["due"][: self.size] - aisle.time) // lanes.typical_seconds
+        cycles_left = (window["due"][: self.size] - aisle.time) // cycle_seconds(lanes)
         # When all are late, small blocks would only slow the crane down.
         size = self.size if cycles_left[-1] < 1 else int(np.clip(cycles_left[0], 1, self.size))
         places = _RULE.plan_lanes(aisle)[:size]
@@ -117,8 +134,7 @@ class Block:
         instance = Instance(
             _requests(aisle, places, aisle.conveyor[: len(places)]),
             _requests(aisle, window["lane"], window),
-            # A command runs one cycle, and a locked lane may still hold stock to retrieve.
-            replace(lanes.warehouse, shuttles=1, locked_lanes=()),
+            _paired_machine(lanes),
         )
         if not run.prepared and hasattr(self.solver, "prepare"):
             self.solver.prepare(instance)
@@ -132,12 +148,20 @@ class Block:
 _RULE = Tuned()
 
 
+@lru_cache(maxsize=32)
+def _paired_machine(lanes: Lanes) -> Warehouse:
+    """The aisle for the solver. A command uses one shuttle, and the lanes are chosen already."""
+    depths = min(lanes.warehouse.depths, 2)
+    unused = {"locked_lanes": (), "tier_clearance_m": None, "conveyor_places": None}
+    return replace(lanes.warehouse, shuttles=1, depths=depths, **unused)  # type: ignore[arg-type]
+
+
 def _requests(aisle: Aisle, places: np.ndarray, waiting: np.ndarray) -> list[Request]:
     """The depth is left out, since it has no bearing on which pairs are cheap."""
     lanes = aisle.lanes
     parts = lanes.rack[places], lanes.column[places], lanes.tier[places]
     rows = zip(
-        *(own.tolist() for own in (*parts, waiting["arrival"], waiting["mass"])), strict=True
+        *(part.tolist() for part in (*parts, waiting["arrival"], waiting["mass"])), strict=True
     )
     return [
         Request(id=str(k), rack=rack, column=column, tier=tier, release=arrival, mass=kg)
@@ -157,12 +181,11 @@ def _next_cycle(run: _Run, window: np.ndarray, numbers: list[int]) -> tuple[int,
     lane, number = run.cycles.pop(0)
     if number is None:
         return lane, None
-    retrieval = numbers.index(number)
-    if window["blocked"][retrieval]:
-        # To the solver, a lane's two pallets are alike. The front one first saves a relocation.
-        sources = dict(zip(numbers, window["lane"].tolist(), strict=True))
-        for k, (its_lane, other) in enumerate(run.cycles):
-            if other is not None and sources.get(other) == sources[number]:
-                run.cycles[k] = its_lane, number
-                return lane, numbers.index(other)
+    retrieval, sources, blocked = numbers.index(number), window["lane"], window["blocked"]
+    # To the solver, a lane's pallets are alike. Taking those in front first saves relocations.
+    for k, (its_lane, other) in enumerate(run.cycles if blocked[retrieval] else ()):
+        if other in numbers:
+            row = numbers.index(other)
+            if sources[row] == sources[retrieval] and blocked[row] < blocked[retrieval]:
+                run.cycles[k], retrieval = (its_lane, numbers[retrieval]), row
     return lane, retrieval

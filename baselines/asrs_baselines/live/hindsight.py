@@ -1,14 +1,14 @@
 """A reference, and no rival: it is told how long each pallet will stay."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from asrs_baselines.live.blend import Prices, prices_of
-from asrs_baselines.live.tuned import dispatch, idles
+from asrs_baselines.live.tuned import SCORES, ZONES, dispatch, idles, storages_shown, working_space
 from asrs_baselines.live.weights import tuned_weights
-from asrs_gym import Aisle, Demand, InputError, Rents, rents_of
+from asrs_gym import Aisle, Demand, InputError, Rents, lanes_of, rents_of
 from asrs_gym.compiled import (
     NONE,
     CompiledPolicy,
@@ -53,21 +53,26 @@ class Hindsight(CompiledPolicy):
             lanes, terms = aisle.lanes, LaneTerms(*map(float, self.terms))
             # No dual command is so good that it need not wait for a better one.
             weights = tuned_weights("fifo")._replace(good_enough=-np.inf, lane_if_single=_WAY_HOME)
-            prices, rents = prices_of(lanes, True), rents_of(self._demand, lanes, _SPREAD)
-            self._arguments = prices, np.array(weights), rents, terms  # type: ignore[assignment]
+            # A command uses one shuttle. The open lanes fit the load, but rents know no heights.
+            plain = lanes_of(replace(lanes.warehouse, shuttles=1, tier_clearance_m=None))
+            prices, rents = prices_of(lanes, "fifo"), rents_of(self._demand, plain, _SPREAD)
+            self._arguments = prices, np.array(weights), working_space(lanes), rents, terms  # type: ignore[assignment]
         return _decide, self._arguments
 
 
 @kernel
-def _decide(view: View, arguments: tuple[Prices, Floats, Rents, LaneTerms]) -> tuple[int, int]:
-    prices, w, rents, terms = arguments
+def _decide(
+    view: View, arguments: tuple[Prices, Floats, Floats, Rents, LaneTerms]
+) -> tuple[int, int]:
+    prices, w, space, rents, terms = arguments
     status = view.status[0]
     if idles(view, prices, w):
         return NONE, NONE
-    zones, scores = np.empty(status.shown_storages * status.can_store), np.empty(0)
-    for k in range(len(zones)):
+    for k in range(storages_shown(status)):
         storage = view.conveyor[k]
-        zones[k] = least_slot_price(rents, storage.number, storage.pallet)[1] / prices.unit
+        space[ZONES, k] = least_slot_price(rents, storage.number, storage.pallet)[1] / prices.unit
     if status.can_store:
-        scores = price_lanes(view, rents, terms, view.open_lanes[: status.open_lanes]) / prices.unit
-    return dispatch(view, prices, w, scores, zones)
+        lane_prices = price_lanes(view, rents, terms, view.open_lanes[: status.open_lanes])
+        for k in range(len(lane_prices)):
+            space[SCORES, k] = lane_prices[k] / prices.unit
+    return dispatch(view, prices, w, space)  # type: ignore[no-any-return]

@@ -34,7 +34,7 @@ class FCFSRandom(OldestFirst):
 
 @dataclass(frozen=True)
 class ClosestOpen(OldestFirst):
-    """Stores in the lane with room that is soonest reached from the I/O station."""
+    """Stores in the lane with room that is soonest reached from the input station."""
 
     name = "closest-open"
 
@@ -61,7 +61,7 @@ class Nearest:
 
     def _best(self, aisle: Aisle, sources: Ints) -> tuple[int, int]:
         lanes, choices = aisle.lanes, aisle.open_lanes
-        # With no retrieval, the crane goes on to the I/O station.
+        # With no retrieval, the crane returns to the input station.
         between = (
             lanes.seconds_between(choices, sources) if len(sources) else lanes.seconds_out(choices)
         )
@@ -74,7 +74,7 @@ class Nearest:
 
 @dataclass(frozen=True)
 class ShortestLeg(Nearest):
-    """Takes the lane and the retrieval with the least time from the I/O station through both."""
+    """Takes the lane and the retrieval with the least time from the input through both."""
 
     name = "shortest-leg"
 

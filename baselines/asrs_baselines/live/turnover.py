@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asrs_baselines.live.machine import usable_rank
 from asrs_baselines.live.simple import OldestFirst
 from asrs_gym import Aisle
 from asrs_gym.compiled import BACK, NONE
@@ -37,9 +38,12 @@ class Turnover(OldestFirst):
         sku = aisle.conveyor["sku"].item(0)
         zone = zone_of(aisle, sku) * self.spread
         choices = aisle.open_lanes
-        behind = aisle.held[:, BACK][choices]
+        if aisle.lanes.warehouse.depths <= 2:  # the same, and quicker
+            behind = aisle.held[:, BACK][choices]
+        else:
+            behind = aisle.held[choices, np.maximum(aisle.view.height[choices] - 1, BACK)]
         welcome = (behind == sku) + 0.5 * (behind == NONE)
-        distance = np.abs(aisle.lanes.rank[choices] - zone)
+        distance = np.abs(usable_rank(aisle.lanes)[choices] - zone)
         return choices.item((distance - self.detour * welcome).argmin())
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asrs_baselines.live.machine import cycle_seconds, usable_rank
 from asrs_baselines.live.turnover import zone_of
 from asrs_gym import Aisle, Command
 from asrs_gym.toolkit import check_number
@@ -57,7 +58,7 @@ class WaitAndPair:
     def _nearest_pair(self, aisle: Aisle, sources: np.ndarray) -> tuple[int, int]:
         lanes, open_lanes = aisle.lanes, aisle.open_lanes
         zone = self.spread * zone_of(aisle, aisle.conveyor["sku"].item(0))
-        off_zone = np.abs(lanes.rank[open_lanes] - zone)
+        off_zone = np.abs(usable_rank(lanes)[open_lanes] - zone)
         near = open_lanes[np.argsort(off_zone, kind="stable")[: int(self.choices)]]
         if not len(sources):
             return near.item(0), 0
@@ -70,6 +71,6 @@ class WaitAndPair:
 
 def is_pressed(aisle: Aisle, request: np.void, reserve: float) -> bool:
     """Whether a request's due time and the backlog leave it no time to wait."""
-    backlog = max(aisle.storages_waiting, aisle.retrievals_waiting) * aisle.lanes.typical_seconds
+    backlog = max(aisle.storages_waiting, aisle.retrievals_waiting) * cycle_seconds(aisle.lanes)
     arrival, due = request["arrival"], request["due"]
     return bool(due - aisle.time < reserve * (due - arrival) + backlog)

@@ -10,6 +10,7 @@ from asrs_gym.arrays import Bools, Observation
 from asrs_gym.checks import check_number
 from asrs_gym.envs.common.actions import action_index, count_repairs
 from asrs_gym.envs.common.specs import portable
+from asrs_gym.envs.live.reach import check_shown, holds_locked
 from asrs_gym.envs.live.runs import START_INFO, handed_over, render_run
 from asrs_gym.envs.live.v0.observation import LANE_FEATURES, queue_size
 from asrs_gym.envs.live.v0.senses import sense
@@ -51,7 +52,8 @@ class DoubleDeepASRSLiveEnv(gym.Env[Observation, Any]):
         render_mode: "ansi", "rgb_array", "human" or None.
 
     Raises:
-        InputError: An argument is wrong, or the demand does not fit the aisle.
+        InputError: An argument is wrong, the demand does not fit the aisle, or the aisle is more
+            than the paper's machine, which is all that the observation can show.
     """
 
     metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
@@ -72,6 +74,7 @@ class DoubleDeepASRSLiveEnv(gym.Env[Observation, Any]):
         self.lanes = lanes = lanes_of(warehouse)
         self.warehouse = lanes.warehouse
         self._demand = DemandGenerator() if demand is None else demand
+        check_shown(lanes.warehouse, "loose", holds_locked(demand))
         check_demand(self._demand, lanes)
         self._screen = Screen(render_mode)
         self.window, self.due_seconds, self.lateness_price = window, due_seconds, lateness_price

@@ -27,11 +27,11 @@ from asrs_gym.jit import inner
 from asrs_gym.live.inlined import inlined, move_index
 from asrs_gym.live.lanes import ZONES
 from asrs_gym.live.offsets import STATION
-from asrs_gym.live.rules import BACK
 from asrs_gym.live.view import View
 
 # Indices are unsigned throughout, which spares numba's test for a negative one.
 _U = np.uint64
+_ON_HOLD = 10_000  # the turn of a locked pallet, which nobody asks for
 _WORST = np.uint32(2**31)
 
 
@@ -43,13 +43,15 @@ def sort_open_lanes(view: View, zones: Zones, scratch: Scratch) -> None:
         count[k] = 0
     for k in range(view.status[0].open_lanes):
         lane = _U(view.open_lanes[_U(k)])
-        cell = _U(zones.zone[lane] * KINDS + view.height[lane])
+        cell = _U(zones.zone[lane] * KINDS + (view.height[lane] > 0))
         place = _U(count[cell])
         scratch.sorted_lanes[cell, place % _U(COMPARED)] = lane  # a large cell keeps its last lanes
         count[cell] = place + _U(1)
     inner_free = inner_positions = 0
     for zone in range(ZONES):
-        free = count[zone * KINDS + EMPTY] * zones.depths + count[zone * KINDS + HALF_FULL]
+        # Deeper lanes that are neither empty nor full are half full on average.
+        empty, half_full = count[zone * KINDS + EMPTY], count[zone * KINDS + HALF_FULL]
+        free = empty * zones.depths + half_full * zones.depths // 2
         inner_free, inner_positions = inner_free + free, inner_positions + zones.positions[zone]
         # The root spreads out the small shares, at which a zone is about to fill up.
         room[0, zone] = np.sqrt(np.float32(free) / np.float32(max(zones.positions[zone], 1)))
@@ -70,9 +72,10 @@ def weigh_lanes(view: View, zones: Zones, scratch: Scratch, turn: float) -> None
     for k in range(listed):
         compared[OFFSET, k] = move_index(zones.between, zones.site[compared[LANE, k]], STATION)
     for k in range(half_full):
-        load = view.loads[compared[LANE, k], BACK]
+        lane = compared[LANE, k]
+        load = view.loads[lane, _U(view.height[lane] - 1)]
         sku = _U(load.sku)
-        retrievals_to_come = np.float32(load.turn + 1) - skus[WANTED, sku]
+        retrievals_to_come = np.float32(load.turn + 1 + load.locked * _ON_HOLD) - skus[WANTED, sku]
         not_asked_for = np.float32(load.due == np.inf)
         behind[TURN, k] = retrievals_to_come * not_asked_for
         behind[PACE, k], behind[SAME, k] = skus[GAP, sku], load.sku == stored_sku
@@ -100,8 +103,8 @@ def _list_cells(scratch: Scratch, kind: Any, end: Any) -> int:
             lanes[_U(end + place)] = cell_lanes[place]
         for place in range(COMPARED):
             keys[_U(end + place)] = place
-        end += min(scratch.open_count[_U(cell)], COMPARED)
-    return int(end)
+        end += min(np.int64(scratch.open_count[_U(cell)]), COMPARED)
+    return end  # type: ignore[no-any-return]
 
 
 @inlined
@@ -126,14 +129,14 @@ def _block_chance(stay: Any, gap: Any, left: Any, other_gap: Any, same: Any, gra
 def find_best_lanes(zones: Zones, scratch: Scratch, cell: int, sites: int) -> None:
     """Fill in `best`: for each of the first sites, the cell's least key with the travel there."""
     start = _U(scratch.starts[_U(cell)])
-    end = start + _U(min(scratch.open_count[_U(cell)], COMPARED))
+    end = start + _U(min(np.int64(scratch.open_count[_U(cell)]), COMPARED))
     compared, between, to, best = scratch.compared, zones.between, scratch.sites, scratch.best
     for group in range(0, sites, AT_ONCE):  # the four sites of a group are a, b, c and d
         at = _U(group)
         to_a, to_b, to_c, to_d = to[at], to[at + _U(1)], to[at + _U(2)], to[at + _U(3)]
         a = b = c = d = _WORST
         for k in range(start, end):
-            # The I/O station has site 0, so adding a site gives the index of the move to it.
+            # The offset is that of the move to site 0, so adding a site gives the move there.
             offset, penalty = np.int64(compared[OFFSET, k]), compared[PENALTY, k]
             a = min(a, np.uint32(between[_U(to_a + offset)] + penalty))
             b = min(b, np.uint32(between[_U(to_b + offset)] + penalty))

@@ -13,13 +13,13 @@ from asrs_gym.checks import check_number
 from asrs_gym.envs.live.runs import Start
 from asrs_gym.envs.live.v1.features import ACTIONS, OBSERVATION_SIZE
 from asrs_gym.envs.live.v1.shortlist import write_candidates
-from asrs_gym.envs.live.v1.zones import new_scratch, zones_of
+from asrs_gym.envs.live.v1.zones import Scratch, Zones, new_scratch, zones_of
 from asrs_gym.errors import InputError
-from asrs_gym.jit import inner, kernel
+from asrs_gym.jit import kernel
+from asrs_gym.jit.addresses import reference_at
 from asrs_gym.jit.crew import NO_JOB, Crew, Shift, end_shift, next_job
 from asrs_gym.jit.entries import entry_point
-from asrs_gym.jit.lists import put, repeated
-from asrs_gym.jit.references import by_value
+from asrs_gym.jit.references import Reference, by_value
 from asrs_gym.live.engine.commands import run_command
 from asrs_gym.live.engine.layout import Engine
 from asrs_gym.live.rules import NONE
@@ -75,7 +75,7 @@ class Episodes:
             simulator.demand.forget_claims()  # the engine has its own copy
         self.simulators[episode] = simulator
         if self._compiled is not None:
-            put(self._compiled.kept[0], episode, simulator.reference)
+            self._compiled.engines[episode] = simulator.reference.address
 
     def simulator(self, episode: int) -> Simulator:
         if episode not in self.simulators:
@@ -111,30 +111,41 @@ class Episodes:
         work = *given, observations, figures, flags, prices
         if self._compiled is None or self._compiled.process != os.getpid():
             self._compiled = self._compile(work)
-        advance, kept, crew, _ = self._compiled
-        crew.run(advance, count, min(self._threads, count // _EPISODES_A_THREAD), kept, *work)
+        advance, crew = self._compiled.advance, self._compiled.crew
+        crew.run(
+            advance,
+            count,
+            min(self._threads, count // _EPISODES_A_THREAD),
+            *self._compiled.kept,
+            *work,
+        )
         results = Results(figures[_REWARD], flags[_ENDED], *figures[_TIME:], *flags[_RELOCATED:])
         return observations, results
 
     def _compile(self, work: tuple[Any, ...]) -> "_Compiled":
-        engines = repeated(self.simulators[0].reference, len(self.masks))
+        engines = np.zeros(len(self.masks), np.int64)
         for episode, simulator in self.simulators.items():
-            put(engines, episode, simulator.reference)
-        crew, scratches = Crew(self._threads), repeated(new_scratch(), self._threads)
-        for thread in range(1, self._threads):
-            put(scratches, thread, new_scratch())
-        # In a typed list, the many arrays need no unpacking from Python at each step.
-        kept = engines, repeated(zones_of(self.lanes), 1), scratches
-        return _Compiled(entry_point(_advance, crew.shift(0), kept, *work), kept, crew, os.getpid())
+            engines[episode] = simulator.reference.address
+        crew, scratches = (
+            Crew(self._threads),
+            [Reference(new_scratch()) for _ in range(self._threads)],
+        )
+        addresses = np.array([scratch.address for scratch in scratches], np.int64)
+        engine = self.simulators[0].reference
+        kept = engine, engines, scratches[0], addresses, zones_of(self.lanes)
+        advance = entry_point(_advance, crew.shift(0), *kept, *work)
+        return _Compiled(advance, kept, crew, os.getpid(), engines, scratches)
 
 
 class _Compiled(NamedTuple):
     """What a copy, a pickle or a forked process makes anew."""
 
     advance: Any
-    kept: tuple[Any, Any, Any]  # lists of the engines, the zones and each thread's scratch
+    kept: tuple[Any, ...]  # the arguments that are the same at each step
     crew: Crew
     process: int
+    engines: Ints  # each episode's address
+    scratches: list[Reference]  # each thread's, which must stay alive
 
 
 def checked_price(lateness_price: float) -> float:
@@ -142,10 +153,14 @@ def checked_price(lateness_price: float) -> float:
     return lateness_price
 
 
-@kernel(no_cfunc_wrapper=True)
+@kernel(_nrt=False, no_cfunc_wrapper=True)
 def _advance(
     shift: Shift,
-    kept: tuple[Any, Any, Any],
+    any_engine: Engine,
+    engines: Ints,
+    any_scratch: Scratch,
+    scratches: Ints,
+    zones: Zones,
     episodes: Ints,
     actions: Ints,
     masks: Any,
@@ -155,43 +170,40 @@ def _advance(
     flags: Bools,
     prices: tuple[float, float, float],
 ) -> bool:
-    """Run each action that is not NONE, fill in the columns of `Results`, and offer anew."""
-    engines, zones, scratch = kept[0], kept[1][0], kept[2][shift.thread]
-    work = zones, scratch, actions, masks, commands, observations, figures, flags, prices
+    """Run each action that is not NONE, fill in the columns of `Results`, and offer anew.
+
+    An offered command has no fault. In the aisles that `check_shown` lets in, the engine needs
+    nothing of Python between two commands.
+    """
+    scratch = by_value(reference_at(any_scratch, scratches[shift.thread]))
+    idle_rate, reward_unit, lateness_price = prices
     k = next_job(shift, NO_JOB)
     while k != NO_JOB:
-        _advance_one(engines[episodes[k]], episodes[k], k, work)
+        episode, action = episodes[k], actions[k]
+        engine, mask = reference_at(any_engine, engines[episode]), masks[episode]
+        if action != NONE:
+            repaired = not mask[action]
+            if repaired:  # the wait comes last, so it is never the first that is legal
+                action = 0
+                while not mask[action]:
+                    action += 1
+            lane, retrieval = commands[episode, action, 0], commands[episode, action, 1]
+            status, counters = engine.arrays.status[0], engine.counters[0]
+            began = idle_from = status.time
+            energy = late_hours = 0.0
+            run_command(engine, lane, retrieval)
+            if lane != NONE or retrieval != NONE:
+                cycle = engine.cycles[(counters.cycles - 1) % len(engine.cycles)]
+                energy = cycle.travel + cycle.lifting + cycle.handling + cycle.relocation
+                energy += cycle.standby
+                late_hours, idle_from = cycle.late_seconds / 3600, cycle.end
+                flags[_RELOCATED, k] = cycle.relocation_lane != NONE
+            energy += (status.time - idle_from) * idle_rate
+            figures[_REWARD, k] = -energy / reward_unit - lateness_price * late_hours
+            figures[_TIME, k] = status.time - began
+            figures[_ENERGY, k], figures[_LATE_HOURS, k] = energy, late_hours
+            flags[_ENDED, k], flags[_REPAIRED, k] = counters.unserved == 0, repaired
+        view = by_value(engine.arrays)
+        write_candidates(view, zones, scratch, observations[k], mask, commands[episode])
         k = next_job(shift, k)
     return end_shift(shift)
-
-
-@inner
-def _advance_one(engine: Engine, episode: int, k: int, work: tuple[Any, ...]) -> None:
-    """Apart from the loop, since the list of engines needs reference counts and this does not."""
-    zones, scratch, actions, masks, commands, observations, figures, flags, prices = work
-    idle_rate, reward_unit, lateness_price = prices
-    action, mask = actions[k], masks[episode]
-    if action != NONE:
-        repaired = not mask[action]
-        if repaired:  # the wait comes last, so it is never the first that is legal
-            action = 0
-            while not mask[action]:
-                action += 1
-        lane, retrieval = commands[episode, action, 0], commands[episode, action, 1]
-        status, counters = engine.arrays.status[0], engine.counters[0]
-        began = idle_from = status.time
-        energy = late_hours = 0.0
-        run_command(engine, lane, retrieval)
-        if lane != NONE or retrieval != NONE:
-            cycle = engine.cycles[(counters.cycles - 1) % len(engine.cycles)]
-            energy = cycle.travel + cycle.lifting + cycle.handling + cycle.relocation
-            energy += cycle.standby
-            late_hours, idle_from = cycle.late_seconds / 3600, cycle.end
-            flags[_RELOCATED, k] = cycle.relocation_lane != NONE
-        energy += (status.time - idle_from) * idle_rate
-        figures[_REWARD, k] = -energy / reward_unit - lateness_price * late_hours
-        figures[_TIME, k] = status.time - began
-        figures[_ENERGY, k], figures[_LATE_HOURS, k] = energy, late_hours
-        flags[_ENDED, k], flags[_REPAIRED, k] = counters.unserved == 0, repaired
-    view = by_value(engine.arrays)
-    write_candidates(view, zones, scratch, observations[k], mask, commands[episode])

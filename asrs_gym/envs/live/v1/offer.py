@@ -1,15 +1,18 @@
 """The candidates of an aisle, for a policy outside the environment."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from asrs_gym.arrays import Bools, Ints, Observation
+from asrs_gym.envs.live.reach import as_played, check_shown
 from asrs_gym.envs.live.v1.features import WAIT
 from asrs_gym.envs.live.v1.space import offer_space, write_offer
 from asrs_gym.envs.live.v1.zones import zones_of
 from asrs_gym.errors import InputError
 from asrs_gym.live.aisle import Aisle, Command
+from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.offsets import move_index
 from asrs_gym.live.policy import command_of
 from asrs_gym.live.rules import NONE
@@ -67,6 +70,11 @@ class Offer(NamedTuple):
         return int(distance.argmin())
 
 
+@lru_cache(maxsize=32)
+def _check_once(lanes: Lanes, rotation: str, locked: bool) -> None:
+    check_shown(as_played(lanes.warehouse), rotation, locked)
+
+
 def offer(aisle: Aisle) -> Offer:
     """What `DoubleDeepASRSLive-v1` would show of an aisle, and what its actions would do.
 
@@ -75,7 +83,16 @@ def offer(aisle: Aisle) -> Offer:
 
     Returns:
         The observation, the mask and the commands.
+
+    Raises:
+        InputError: If the environment cannot show this aisle. Further shuttles and a short
+            conveyor do no harm here.
     """
+    # Every pallet in the rack that is in no SKU's stock is locked.
+    locked = aisle.view.status["pallets"].item() > aisle.view.skus["stock"].sum()
+    _check_once(aisle.lanes, aisle.rotation, bool(locked))
+    if aisle.crane.status["loads"].item():
+        raise InputError("the environment offers commands, which start with an empty crane")
     space = offer_space(aisle.lanes)
     write_offer(aisle.view, space)
     return Offer(space.observation, space.mask.view(np.bool_), space.commands)

@@ -37,11 +37,10 @@ from asrs_gym.envs.live.v1.zones import (
     Scratch,
     Zones,
 )
-from asrs_gym.jit import inner, kernel
+from asrs_gym.jit import inner
 from asrs_gym.limits import MAX_WINDOW
 from asrs_gym.live.inlined import inlined, move_index
-from asrs_gym.live.offsets import STATION
-from asrs_gym.live.rules import BACK, FRONT, NONE
+from asrs_gym.live.rules import FRONT, NONE
 from asrs_gym.live.view import View
 
 _U = np.uint64  # an unsigned index spares numba's test for a negative one
@@ -50,7 +49,7 @@ _PLACES = 1 << MAX_WINDOW.bit_length()  # more than any window has
 _NO_PARTNER = 2**62
 
 
-@kernel(_nrt=False, no_cfunc_wrapper=True)
+@inner
 def write_candidates(
     view: View, zones: Zones, scratch: Scratch, observation: Any, mask: Any, commands: Any
 ) -> None:
@@ -68,7 +67,7 @@ def write_candidates(
     _describe_sources(view, zones, scratch)
     for retrieval in range(min(status.shown_retrievals, ALONE)):
         row = observation[_offer(mask, commands, FIRST_RETRIEVAL + retrieval, NONE, retrieval) :]
-        _write_source(zones, scratch, row, STATION, retrieval)
+        _write_source(zones, scratch, row, zones.output_site, retrieval)
     if status.can_store:
         weigh_lanes(view, zones, scratch, turn)
         _offer_cells(view, zones, scratch, turn, observation, mask, commands)
@@ -79,10 +78,12 @@ def _describe_sources(view: View, zones: Zones, scratch: Scratch) -> None:
     """Fill in the scratch's `sources` and `sites`."""
     status, skus, grace = view.status[0], scratch.skus, len(view.window)
     least_slack = 1.0  # of the retrievals so far
+    scratch.sites[0] = zones.input_site
     for retrieval in range(status.shown_retrievals):
         request, row = view.window[retrieval], scratch.sources[retrieval]
         lane = _U(request.lane)
-        back, front = view.loads[lane, BACK], view.loads[lane, FRONT]
+        level = max(np.int64(view.height[lane]) - 1, FRONT)
+        back, front = view.loads[lane, level - 1], view.loads[lane, level]
         scratch.sites[retrieval + 1] = zones.site[lane]
         row[C.fetches], row[C.source_energy] = 1, zones.energy[lane]
         cycles_left = (request.due - status.time) / zones.typical_seconds
@@ -126,12 +127,14 @@ def _offer_cells(
         find_best_lanes(zones, scratch, cell, shown + 1)
         start = _U(scratch.starts[cell])
 
-        # The storage alone, after which the crane returns to the I/O station.
+        # The storage alone, after which the crane returns to the input station.
         at = start + _place_in_cell(best_keys[0])
         lane = scratch.compared[LANE, at]
         row = observation[_offer(mask, commands, FIRST_STORAGE + cell, np.int64(lane), NONE) :]
         _write_lane(view, zones, scratch, row, cell, at, storage)
-        way_home = move_index(zones.between, STATION, zones.site[lane])  # the same both ways
+        way_home = move_index(
+            zones.between, zones.input_site, zones.site[lane]
+        )  # the same both ways
         row[C.between] = zones.between[_U(way_home)] * _PER_KEY
 
         # The two nearest retrievals after the most urgent. Each is ranked by one whole number,
@@ -156,7 +159,7 @@ def _offer_cells(
             # The storage would stand in front of the wanted pallet. Only under the loose rotation
             # can it leave in that one's place.
             if lane == view.window[_U(retrieval)].lane and (fifo or not row[C.same_sku]):
-                row[C.blocked] = 1
+                row[C.blocked] += 1
 
 
 @inlined
@@ -193,7 +196,7 @@ def _write_lane(
     row[C.same_sku] = behind[SAME, at] / max(turn - other_turn, ONE)
     row[C.block_chance], row[C.lead] = behind[CHANCE, at], ratio(stay, left)
     row[C.behind_stay], row[C.behind_turn] = ratio(left, pallets), ratio(other_turn, np.float32(10))
-    age = max(np.float32(now - view.loads[lane, BACK].arrival), ZERO)
+    age = max(np.float32(now - view.loads[lane, _U(view.height[lane] - 1)].arrival), ZERO)
     row[C.behind_age] = ratio(age, pallets * np.float32(zones.typical_seconds))
 
 

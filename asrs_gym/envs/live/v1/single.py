@@ -54,7 +54,8 @@ class DoubleDeepASRSLiveV1Env(gym.Env[Observation, Any]):
         render_mode: "ansi", "rgb_array", "human" or None.
 
     Raises:
-        InputError: If an argument is wrong, or the demand does not fit the aisle.
+        InputError: If an argument is wrong, the demand does not fit the aisle, or the aisle is
+            more than the paper's machine, which is all that the observation can show.
     """
 
     metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012

@@ -34,9 +34,12 @@ def offer_space(lanes: Lanes) -> OfferSpace:
     return OfferSpace(observation, mask, commands, zones_of(lanes), new_scratch())
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, inline="always")
 def write_offer(view: View, space: OfferSpace) -> None:
     """Write what `DoubleDeepASRSLive-v1` would show of an aisle, as `offer` does for Python.
+
+    The commands are legal on any machine, even where `offer` refuses. The features then describe
+    the front of a deep lane, and `blocked` counts the loads in the way, so it may pass 1.
 
     Args:
         view: The aisle.

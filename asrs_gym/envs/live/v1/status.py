@@ -22,7 +22,7 @@ _summed = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, fas
 def write_status(view: View, zones: Zones, scratch: Scratch, out: Any) -> float:
     """Also fill in the scratch's `skus` and `storage_zones`. Return the first storage's turn."""
     status, cycle = view.status[0], zones.typical_seconds
-    out[S.fill] = status.pallets / (len(view.height) * zones.depths)
+    out[S.fill] = status.pallets / (len(view.height) * zones.depths - zones.locked_positions)
     out[S.storages], out[S.retrievals] = ratio(status.storages, 10), ratio(status.retrievals, 10)
     out[S.balance] = ratio(status.storages + 1, status.retrievals + 1)
     out[S.can_store] = status.can_store
@@ -90,7 +90,7 @@ def _blend(gaps: Any, stocks: Any, turnovers: Any, per_square: Any) -> float:
         misfit = np.int32(misfit + np.int32(abs(counted - by_law) * np.float32(2**28)))
         gaps[sku] = ONE / (by_law + _COUNTED * (counted - by_law))
         turnovers[sku] = stocks[sku] * gaps[sku]
-    return float(misfit / 2**28)
+    return misfit / 2**28  # type: ignore[return-value]
 
 
 @inlined
@@ -98,7 +98,7 @@ def _write_zones(view: View, zones: Zones, scratch: Scratch, out: Any) -> float:
     """A pallet stays for its turn times its SKU's gap, and belongs behind all faster pallets."""
     status, table = view.status[0], scratch.skus
     stocks, turnovers = table[STOCK, : status.skus], table[TURNOVER, : status.skus]
-    first_turn, lot, positions = 0.0, 0, len(view.height) * zones.depths
+    first_turn, lot, positions = 0.0, 0, len(view.height) * zones.depths - zones.locked_positions
     for k in range(status.shown_storages):
         sku = view.conveyor[k].sku
         ahead = view.skus[sku].stock - view.skus[sku].wanted

@@ -34,6 +34,9 @@ class Zones(NamedTuple):
     depths: int
     typical_seconds: float
     usual_kg: float
+    input_site: int = 0
+    output_site: int = 0
+    locked_positions: int = 0
 
 
 class Scratch(NamedTuple):
@@ -46,7 +49,7 @@ class Scratch(NamedTuple):
     starts: Any  # (CELLS,), where each cell starts in `compared` and `behind`
     compared: Any  # (3, CELLS * COMPARED), the compared lanes without gaps
     behind: Any  # (5, CELLS * COMPARED), the pallet that stands in each half-full one
-    sites: Any  # of the I/O station, then of the window, then stale ones that fill a group
+    sites: Any  # of the input station, then of the window, then stale ones that fill a group
     best: Any  # for each of those sites, the least key in one cell
     room: Any  # (2, ZONES), the features `zone_room` and `inner_room`
     sources: Any  # (window, CANDIDATE_SIZE), each retrieval's features
@@ -55,7 +58,7 @@ class Scratch(NamedTuple):
 # The rows of `Scratch.skus`: the retrievals of any SKU between two of this one, its pallets, those
 # that are asked for, and the retrievals of any SKU in which its stock turns over.
 GAP, STOCK, WANTED, TURNOVER = range(4)
-# Of `compared`: the lane, the index in `between` of its move to the I/O station, and its key
+# Of `compared`: the lane, the index in `between` of its move to site 0, and its key
 # without the travel.
 LANE, OFFSET, PENALTY = range(3)
 # Of `behind`: the pallet's turn, its SKU's gap, 1 if that is the storage's SKU, the rest of its
@@ -81,6 +84,9 @@ def zones_of(lanes: Lanes) -> Zones:
         depths=zoning.depths,
         typical_seconds=lanes.typical_seconds,
         usual_kg=float(lanes.warehouse.energy_model.load_mass_kg),
+        input_site=int(lanes.input_site),
+        output_site=int(lanes.output_site),
+        locked_positions=len(lanes) * zoning.depths - lanes.positions,
     )
 
 
