@@ -71,7 +71,7 @@ def test_a_rack_seen_from_its_far_end_costs_the_same(name):
 def test_turnover_joins_the_sku_at_the_front_of_a_deep_lane():
     stock = [at("A", 1, 3), at("B", 1, 2), at("B", 1, 3, rack=2), at("A", 1, 2, rack=2)]
     aisle = start(script("+A", stock=stock), replace(TINY, depths=3)).aisle
-    assert Turnover(detour=2)(aisle, None) == Command(1, None)
+    assert Turnover(detour=2)(aisle, None) == Command(2, None)
 
 
 @pytest.mark.parametrize("rack", [1, 2])

@@ -29,7 +29,8 @@ def moves_of(simulator):
 
 def test_two_shuttles_make_a_quadruple_command_and_reuse_the_freed_position():
     demand = script("-B -A +C +D", stock=stacks("X", "", "A", "B", depths=1))
-    simulator = start(demand, replace(ROW, depths=1, shuttles=2))
+    locked = [(2, column, 1) for column in range(1, 6)]
+    simulator = start(demand, replace(ROW, columns=5, depths=1, shuttles=2, locked_lanes=locked))
     assert moves_of(simulator) == [
         *[(TAKE, INPUT), (TAKE, INPUT), (PUT, 1), (TAKE, 2), (PUT, 2), (TAKE, 3)],
         *[(PUT, OUTPUT), (PUT, OUTPUT)],
