@@ -47,6 +47,8 @@ lint: .venv/installed
 bench: .venv/installed .venv-peers/installed
 	$(BIN)/python benchmarks/speed.py --mealpy $(PEERS)/python --jumanji .venv-peers/jax/bin/python
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/tour_search.py --pyvrp .venv-peers/pyvrp/bin/python
+	$(BIN)/python benchmarks/tour_sizes.py
 
 .venv/installed-core: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "asrs-gym needs Python 3.11 or newer: try make PYTHON=python3.11")'
@@ -68,9 +70,11 @@ bench: .venv/installed .venv-peers/installed
 	touch $@
 
 # mealpy needs an old NumPy and JAX a new one, so each peer has an environment of its own.
-.venv-peers/installed:
+.venv-peers/installed: Makefile
 	$(PYTHON) -m venv --clear .venv-peers
 	$(PEERS)/pip install --quiet mealpy==3.0.3
 	$(PYTHON) -m venv .venv-peers/jax
 	.venv-peers/jax/bin/pip install --quiet jumanji==1.1.2 jax==0.10.2 dm-tree
+	$(PYTHON) -m venv .venv-peers/pyvrp
+	.venv-peers/pyvrp/bin/pip install --quiet pyvrp==0.14.1
 	touch $@

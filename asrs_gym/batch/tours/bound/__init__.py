@@ -4,8 +4,8 @@ from asrs_gym.batch.instance import Instance
 from asrs_gym.batch.tours.bound.network import network_of
 from asrs_gym.batch.tours.bound.relaxation import relax
 from asrs_gym.batch.tours.tariff import is_exact, tour_tariff
+from asrs_gym.limits import MAX_BOUND_REQUESTS
 
-MAX_BOUND_REQUESTS = 300  # a side
 _ROUNDING = 1e-11
 
 

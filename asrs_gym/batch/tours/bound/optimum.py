@@ -12,8 +12,8 @@ from asrs_gym.batch.tours.bound.sets import cheapest_by_set
 from asrs_gym.batch.tours.tariff import TourTariff, is_exact, tour_tariff
 from asrs_gym.errors import InputError
 from asrs_gym.jit import kernel
+from asrs_gym.limits import MAX_EXACT_REQUESTS
 
-MAX_EXACT_REQUESTS = {1: 14, 2: 14, 3: 12, 4: 12}  # a side, by the number of shuttles
 _TIE = 1e-7  # in the network's unit, in which a tour with one stop costs about 1
 _REMEMBERED = 1 << 20
 
