@@ -7,7 +7,8 @@ tuple itself, by the names of its fields, and a tuple within it is a reference t
 
 import hashlib
 from collections.abc import Iterator
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -28,20 +29,27 @@ from asrs_gym.jit import kernel
 
 _LAYOUT = 1  # raise this with any change of where fields lie, so that cached kernels compile anew
 _WORDS_OF_ARRAY = 5  # and its shape and its strides
+_known: dict[Any, Any] = {}  # the type of a reference, by the form of its tuple
 
 
 class Reference:
     """Keeps a tuple's arrays alive. It must outlive every list of a kernel's that holds it."""
 
     def __init__(self, target: Any) -> None:
-        self._numba_type_ = _ReferenceType(numba.typeof(target))
-        self._memory = np.zeros(_words(self._numba_type_.target), np.int64)
+        # Numba takes a millisecond to work out the types of so many records.
+        if (form := _form_of(target)) not in _known:
+            _known[form] = _ReferenceType(numba.typeof(target))
+        self._numba_type_ = _known[form]
+        self._memory = np.zeros(self._numba_type_.words, np.int64)
         self.address = self._memory.ctypes.data
         self.point_to(target)
 
     def point_to(self, target: Any) -> None:
         """Change to another tuple of the same types. Kernels that hold the reference follow."""
-        _fill(self, target)
+        kind = self._numba_type_
+        if _known.get(_form_of(target)) is not kind:
+            raise TypeError(f"this reference is for {kind.target}")
+        _filler(kind)(self, target)
         self._target = target
 
     def __reduce__(self) -> Any:
@@ -50,13 +58,9 @@ class Reference:
 
 class _ReferenceType(types.Type):  # type: ignore[misc]
     def __init__(self, target: Any) -> None:
-        self.target = target
+        self.target, self.words = target, _words(target)
         digest = hashlib.sha256(f"{_LAYOUT} {target}".encode()).hexdigest()[:16]
         super().__init__(f"{target.instance_class.__name__}Reference_{digest}")
-
-    @property
-    def key(self) -> Any:
-        return self.target
 
 
 register_model(_ReferenceType)(models.OpaqueModel)
@@ -107,6 +111,19 @@ def _write(typing: Any, reference: Any, target: Any) -> Any:
 @kernel(_nrt=False, no_cfunc_wrapper=True)
 def _fill(reference: Reference, target: Any) -> None:
     _write(reference, target)
+
+
+@cache
+def _filler(kind: Any) -> Any:
+    return cast(Any, _fill).compile((kind, kind.target))
+
+
+def _form_of(target: Any) -> Any:
+    """All that numba's type for a tuple of arrays depends on."""
+    if isinstance(target, np.ndarray):
+        flags = target.flags
+        return target.dtype, target.ndim, flags.c_contiguous, flags.writeable, flags.aligned
+    return type(target), *(map(_form_of, target) if isinstance(target, tuple) else ())
 
 
 def _words(kind: Any) -> int:

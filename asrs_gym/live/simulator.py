@@ -33,6 +33,7 @@ from asrs_gym.live.view import CraneView, View
 
 _STEPS_BETWEEN_REPORTS = 1000
 _USUAL_RULES = Rules()
+_DECISIONS = Command, Move
 _CONNECTIONS = ("reference", "_shown", "_try_command", "_try_move")
 
 
@@ -183,7 +184,7 @@ class Simulator:
             if not self.unserved:
                 return
             command = policy(self.aisle, rng)
-            if not isinstance(command, Command | Move):
+            if not isinstance(command, _DECISIONS):
                 raise InputError(f"a policy must return a Command or a Move, not {command!r}")
             self.run(command)
 
