@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -80,8 +81,8 @@ class Lanes:
     clearance: Floats
 
     def __post_init__(self) -> None:
-        arrays = {name: own for name, own in vars(self).items() if isinstance(own, np.ndarray)}
-        vars(self).update({name: read_only(own) for name, own in arrays.items()})
+        arrays = {name: part for name, part in vars(self).items() if isinstance(part, np.ndarray)}
+        vars(self).update({name: read_only(array) for name, array in arrays.items()})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy shares the read-only tables, and an older pickle gains those that it lacks."""
@@ -92,11 +93,11 @@ class Lanes:
 
     def seconds_out(self, lanes: Ints) -> Floats:
         """The travel time from the input station to each of these lanes."""
-        return self._seconds(self.input_site, self.site[lanes])
+        return self._seconds_out[lanes]
 
     def seconds_home(self, lanes: Ints) -> Floats:
         """The travel time from each of these lanes to the output station."""
-        return self._seconds(self.site[lanes], self.output_site)
+        return self._seconds_home[lanes]
 
     def seconds_between(self, lanes: Ints, others: Ints) -> Floats:
         """The travel time from each lane to each of the others: (others, lanes)."""
@@ -119,7 +120,7 @@ class Lanes:
     def shortest_relocation(self) -> float:
         """The energy of moving a front load to the next lane, and coming back."""
         between = self.between_energy
-        return max(self.relocation_energy + 2 * float(between[len(between) // 2 + 1]), 0.0)
+        return max(self.relocation_energy + 2 * float(between[move_index(between, 0, 1)]), 0.0)
 
     @property
     def capacity(self) -> int:
@@ -131,8 +132,18 @@ class Lanes:
         """The places for pallets in the lanes that are not locked."""
         return (len(self) - len(self.warehouse.locked_lanes)) * int(self.warehouse.depths)
 
-    def _seconds(self, origin: Any, target: Any) -> Floats:
-        seconds: Floats = self.move_seconds[move_index(self.move_seconds, origin, target)]
+    @cached_property
+    def _seconds_out(self) -> Floats:
+        seconds: Floats = self.move_seconds.take(
+            move_index(self.move_seconds, self.input_site, self.site)
+        )
+        return seconds
+
+    @cached_property
+    def _seconds_home(self) -> Floats:
+        seconds: Floats = self.move_seconds.take(
+            move_index(self.move_seconds, self.site, self.output_site)
+        )
         return seconds
 
 
