@@ -167,6 +167,13 @@ def test_a_policy_that_refuses_is_an_error_if_named_and_left_out_if_a_default(mo
         assert simulate(**options).policies == ["nearest"]
 
 
+def test_nearest_move_is_a_default_only_beyond_the_papers_machine(monkeypatch):
+    monkeypatch.setattr("asrs_gym.studies.live.simulate.DEFAULT_POLICIES", ("nearest",))
+    assert simulate(script("+A"), warehouse=TINY).policies == ["nearest"]
+    twin = replace(TINY, shuttles=2)
+    assert simulate(script("+A"), warehouse=twin).policies == ["nearest", "nearest-move"]
+
+
 def short_conveyor_study(folder):
     rack = replace(TINY, depths=3, conveyor_places=1, handover_seconds=4, locked_lanes=[(3, 1, 1)])
     log = script("+A +B +C +D -A", aisle=[1, 1, 1, 2, 1])

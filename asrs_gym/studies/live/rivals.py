@@ -6,7 +6,9 @@ from typing import Any
 from asrs_gym import plugins
 from asrs_gym.errors import InputError, warn
 from asrs_gym.live.policy import Policy, as_policy
+from asrs_gym.live.scenario import Scenario
 from asrs_gym.live.site.split import Site
+from asrs_gym.model.geometry import beyond_the_paper
 from asrs_gym.studies.live.grid import replays_log
 
 
@@ -14,6 +16,9 @@ def rivals_of(given: Any, defaults: tuple[str, ...], sites: Collection[Site]) ->
     """The policies by name. One that refuses a crane is an error, unless it is only a default."""
     replayable = all(site.replay for site in sites)
     names = ("as-logged", *defaults) if replayable else defaults
+    # A study of the paper's machine must keep the policies that it was begun with.
+    if any(beyond_the_paper(crane.lanes.warehouse) for crane in _cranes(sites)):
+        names += ("nearest-move",)
     policies = plugins.available("policy", names if given is None else given, as_policy)
     if not replayable and any(map(replays_log, policies.values())):
         raise InputError("as-logged needs a log in which most rows name a bin of this rack")
@@ -26,7 +31,10 @@ def rivals_of(given: Any, defaults: tuple[str, ...], sites: Collection[Site]) ->
     return policies
 
 
+def _cranes(sites: Collection[Site]) -> list[Scenario]:
+    return [crane for site in sites for crane in site.cranes.values()]
+
+
 def _refusal(policy: Policy, sites: Collection[Site]) -> str | None:
     refusal = getattr(policy, "refusal", None)
-    cranes = (crane for site in sites for crane in site.cranes.values())
-    return next(filter(None, map(refusal, cranes)), None) if callable(refusal) else None
+    return next(filter(None, map(refusal, _cranes(sites))), None) if callable(refusal) else None

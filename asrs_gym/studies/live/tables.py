@@ -29,6 +29,11 @@ _LOOSE = (
     "The rotation is loose: a front load may leave in the place of an older pallet of its SKU. "
     "--rotation fifo forbids that."
 )
+_BATCH = (
+    "The rotation is batch: the batch that expires first leaves, even if that passes over a pallet "
+    "that came earlier."
+)
+_ROTATIONS = {"fifo": "", "loose": _LOOSE, "batch": _BATCH}
 _SERVICE: Columns = {
     "busy": lambda row: percent(row["utilisation"], 0),
     "mean wait": lambda row: minutes(row["mean_wait_seconds"]),
@@ -144,7 +149,7 @@ def named_tables(
     tables = {
         "energy": [table(title, columns, *notes)],
         "causes": [table(f"Energy by cause, in {unit} a request", {c: cause(c) for c in CAUSES})],
-        "work": [table(f"Work{over}", _WORK, _LOOSE * (facts["rules"]["rotation"] == "loose"))],
+        "work": [table(f"Work{over}", _WORK, _ROTATIONS[facts["rules"]["rotation"]])],
         "service": [service],
         "capacity": [
             table(
