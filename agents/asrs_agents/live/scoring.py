@@ -7,7 +7,7 @@ import numpy as np
 
 from asrs_agents.weights_file import weights_of
 from asrs_baselines.live.kernels import inner
-from asrs_baselines.live.machine import cycle_seconds
+from asrs_baselines.live.machine import conveyor_places, cycle_seconds
 from asrs_gym import CANDIDATE_FEATURES, STATUS_FEATURES, Aisle, InputError
 from asrs_gym.compiled import CompiledPolicy, View, kernel, offer_space, write_offer
 
@@ -53,7 +53,7 @@ class Scoring(CompiledPolicy):
     def compiled(self, aisle: Aisle) -> tuple[Any, Any]:
         space = offer_space(aisle.lanes)
         zones = space.zones._replace(typical_seconds=cycle_seconds(aisle.lanes))
-        return _decide, (space._replace(zones=zones), self.layers)
+        return _decide, (space._replace(zones=zones), self.layers, conveyor_places(aisle.lanes))
 
 
 class LivePPO(Scoring):
@@ -76,9 +76,11 @@ class LivePPO(Scoring):
 
 
 @kernel(_nrt=False)
-def _decide(view: View, arguments: tuple[Any, _Layers]) -> tuple[int, int]:
-    space, layers = arguments
+def _decide(view: View, arguments: tuple[Any, _Layers, int]) -> tuple[int, int]:
+    space, layers, places = arguments
     write_offer(view, space)
+    if view.status[0].storages >= places:  # the observation does not show that it is full
+        space.mask[-1] = 0
     best = _best_action(space.observation, space.mask, layers)
     return space.commands[best, 0], space.commands[best, 1]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asrs_baselines.live.kernels import inner
-from asrs_baselines.live.machine import cycle_seconds
+from asrs_baselines.live.machine import conveyor_places, cycle_seconds
 from asrs_baselines.live.stays import Rates, retrieval_gap
 from asrs_baselines.live.waiting import pressure_on
 from asrs_baselines.live.weights import RETRIEVAL_TERMS, W
@@ -30,6 +30,7 @@ class Prices(NamedTuple):
     unit: float  # the energy that counts as 1
     input_site: int
     output_site: int
+    conveyor_places: int
     by_batch: bool  # as under fifo, but a pallet leaves for any other of its batch
 
 
@@ -46,13 +47,13 @@ def prices_of(lanes: Lanes, rotation: str = "loose") -> Prices:
         # The mean of both directions leaves out the height gained, which comes back in any case.
         between = (lanes.move_cost + lanes.move_cost[::-1]) / (2 * lanes.typical_cost)
         relocation, unit = 1.0, lanes.typical_cost
-    stations = np.array([lanes.warehouse.input_station, lanes.warehouse.output_station])
-    along = np.abs(lanes.column - stations[:, :1]).mean(0) / lanes.column.max()
-    up = np.abs(lanes.tier - stations[:, 1:]).mean(0) / lanes.tier.max()
+    ends = np.array([lanes.warehouse.input_station, lanes.warehouse.output_station])
+    along = np.abs(lanes.column - ends[:, :1]).mean(0) / lanes.column.max()
+    up = np.abs(lanes.tier - ends[:, 1:]).mean(0) / lanes.tier.max()
     tables = lanes.site, cost, np.sort(cost[~lanes.locked]), up - along, between
     scalars = lanes.positions, cycle_seconds(lanes), fifo, relocation, unit
-    sites = int(lanes.input_site), int(lanes.output_site)
-    return Prices._make([*map(read_only, tables), *scalars, *sites, rotation == "batch"])
+    stations = int(lanes.input_site), int(lanes.output_site), conveyor_places(lanes)
+    return Prices._make([*map(read_only, tables), *scalars, *stations, rotation == "batch"])
 
 
 @inner(forceinline=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from asrs_baselines.live.machine import cycle_seconds
 from asrs_baselines.live.tuned import Tuned
-from asrs_baselines.live.wait_and_pair import is_pressed
+from asrs_baselines.live.wait_and_pair import is_pressed, may_hold
 from asrs_gym import (
     Aisle,
     Budget,
@@ -106,7 +106,7 @@ class Block:
         window, stores, run = aisle.window, aisle.can_store, vars(self)["_run"]
         urgent = int(window["due"].argmin()) if len(window) else None
         if (
-            aisle.can_wait
+            may_hold(aisle)
             and not (stores and is_pressed(aisle, aisle.conveyor[0], self.reserve))
             and not (urgent is not None and is_pressed(aisle, window[urgent], self.reserve))
         ):

@@ -1,4 +1,4 @@
-"""What the rules reckon differently in deep lanes, and beside locked ones."""
+"""What the rules reckon differently in deep lanes, beside locked ones and on a short conveyor."""
 
 from functools import lru_cache
 
@@ -19,6 +19,11 @@ def cycle_seconds(lanes: Lanes) -> float:
     fork = (warehouse.depths + 1) * warehouse.bin_depth_m / warehouse.speed_fork_mps
     next_lane = lanes.move_seconds[len(lanes.move_seconds) // 2 + 1]
     return float(lanes.typical_seconds + max(warehouse.depths - 2, 0) / 2 * 2 * (fork + next_lane))
+
+
+def conveyor_places(lanes: Lanes) -> int:
+    """No rule waits once so many storages do, since the next one would hold up its sender."""
+    return int(lanes.warehouse.conveyor_places or 2**62)
 
 
 @lru_cache(maxsize=32)

@@ -157,7 +157,7 @@ def idles(view: View, prices: Prices, w: Floats) -> bool:
     status = view.status[0]
     if status.can_store and status.shown_retrievals > 0:
         return False
-    on_storages, on_retrievals = pressures(view, prices.typical_seconds, w)
+    on_storages, on_retrievals = pressures(view, prices.typical_seconds, prices.conveyor_places, w)
     urge = max(on_storages, on_retrievals) + w[W.reserve_if_one_sided]
     return urge < 0 and status.time < status.first_due  # type: ignore[no-any-return]
 
@@ -168,7 +168,7 @@ def dispatch(view: View, prices: Prices, w: Floats, space: Floats) -> tuple[int,
     status, terms = view.status[0], space[_TERMS]
     scores = space[SCORES, : status.open_lanes * status.can_store]
     zones = space[ZONES, : storages_shown(status)]
-    on_storages, on_retrievals = pressures(view, prices.typical_seconds, w)
+    on_storages, on_retrievals = pressures(view, prices.typical_seconds, prices.conveyor_places, w)
     two_sided = status.can_store > 0 and status.shown_retrievals > 0
     urge = max(on_storages, on_retrievals)
     may_wait = two_sided and urge < 0 and status.time < status.first_due

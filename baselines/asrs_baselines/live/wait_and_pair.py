@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asrs_baselines.live.machine import cycle_seconds, usable_rank
+from asrs_baselines.live.machine import conveyor_places, cycle_seconds, usable_rank
 from asrs_baselines.live.turnover import zone_of
 from asrs_gym import Aisle, Command
 from asrs_gym.toolkit import check_number
@@ -17,7 +17,8 @@ class WaitAndPair:
     A request is pressed when the rest of its time is less than `reserve` of all that it was given,
     plus a typical dual command for each request in the longer queue. The crane then takes, of the
     `choices` open lanes nearest to the storage's zone and of the window's retrievals, the pair with
-    the least energy between them. A pressed retrieval is not passed over.
+    the least energy between them. A pressed retrieval is not passed over, and a full conveyor ends
+    the wait.
 
     Args:
         reserve: The share of the time to its due time that no request is held for.
@@ -43,7 +44,7 @@ class WaitAndPair:
         window, stores = aisle.window, aisle.can_store
         must_fetch = bool(len(window)) and is_pressed(aisle, window[0], self.reserve)
         must_store = stores and is_pressed(aisle, aisle.conveyor[0], self.reserve)
-        if aisle.can_wait and not must_fetch and not must_store:
+        if may_hold(aisle) and not must_fetch and not must_store:
             return Command()
         if not stores:
             return Command(None, 0)
@@ -67,6 +68,11 @@ class WaitAndPair:
         energy[sources[:, None] == near] = np.inf  # it would block the pallet that is fetched
         retrieval, choice = divmod(int(energy.argmin()), len(near))
         return near.item(choice), retrieval
+
+
+def may_hold(aisle: Aisle) -> bool:
+    """Whether waiting is legal, and leaves the next storage a place on the conveyor."""
+    return aisle.can_wait and aisle.storages_waiting < conveyor_places(aisle.lanes)
 
 
 def is_pressed(aisle: Aisle, request: np.void, reserve: float) -> bool:

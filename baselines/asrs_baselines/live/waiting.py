@@ -22,10 +22,13 @@ def pressure_on(status: Any, request: Any, cycle_seconds: float, w: Floats) -> f
 
 
 @inner
-def pressures(view: View, cycle_seconds: float, w: Floats) -> tuple[float, float]:
-    """The most on any storage and on any retrieval. Each is at least -1."""
+def pressures(view: View, cycle_seconds: float, places: int, w: Floats) -> tuple[float, float]:
+    """The most on any storage and on any retrieval. Each is at least -1.
+
+    Storages that fill the conveyor's `places` are pressed, whatever their due times.
+    """
     status = view.status[0]
-    on_storages = on_retrievals = -1.0
+    on_storages, on_retrievals = 1.0 if status.storages >= places else -1.0, -1.0
     if status.can_store:
         on_storages = max(on_storages, pressure_on(status, view.conveyor[0], cycle_seconds, w))
     for row in range(status.shown_retrievals):

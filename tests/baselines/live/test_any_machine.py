@@ -68,6 +68,18 @@ def test_a_rack_seen_from_its_far_end_costs_the_same(name):
     assert energy((13, 0)) == pytest.approx(energy((0, 0)), rel=0.04)
 
 
+@pytest.mark.parametrize("name", ["wait-and-pair", "block:greedy", "tuned", "learned", "live-ppo"])
+def test_a_policy_that_holds_storages_back_does_not_when_the_conveyor_is_full(name):
+    def choice(places):
+        aisle = start(
+            script("+A +B"), replace(TINY, conveyor_places=places), due_seconds=7200
+        ).aisle
+        return as_policy(name)(aisle, None)
+
+    assert choice(3) == Command()
+    assert choice(2).lane is not None
+
+
 def test_turnover_joins_the_sku_at_the_front_of_a_deep_lane():
     stock = [at("A", 1, 3), at("B", 1, 2), at("B", 1, 3, rack=2), at("A", 1, 2, rack=2)]
     aisle = start(script("+A", stock=stock), replace(TINY, depths=3)).aisle
