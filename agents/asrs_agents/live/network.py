@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asrs_baselines.live.blend import Prices, prices_of
-from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.kernels import allocating
 from asrs_baselines.live.stays import log_stay, retrieval_rates, write_stay_signs
 from asrs_baselines.live.tuned import STAYS, dispatch, idles, storages_shown, survey, working_space
 from asrs_baselines.live.weights import STAY_SIGNS, W
@@ -72,10 +72,10 @@ def act(view: View, arguments: tuple[Prices, Layers, Floats]) -> tuple[int, int]
     for k in range(count):
         space[STAYS, k] = (status.pallets + 1) * np.exp(log_stay(signs[k], w) + corrections[k])
     survey(view, prices, w, rates, space)
-    return dispatch(view, prices, w, space)  # type: ignore[no-any-return]
+    return dispatch(view, prices, w, space)
 
 
-@inner(_nrt=True)
+@allocating
 def _affine(inputs: Floats, layer: Floats) -> Floats:
     outputs = np.empty(layer.shape[1])
     for column in range(len(outputs)):
@@ -86,7 +86,7 @@ def _affine(inputs: Floats, layer: Floats) -> Floats:
     return outputs
 
 
-@inner(_nrt=True)
+@allocating
 def _squash(values: Floats) -> Floats:
     """In place. It is shaped like tanh, and quicker."""
     for k in range(len(values)):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asrs_agents.weights_file import weights_of
-from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.kernels import allocating, inner
 from asrs_baselines.live.machine import conveyor_places, cycle_seconds
 from asrs_gym import CANDIDATE_FEATURES, STATUS_FEATURES, Aisle, InputError
 from asrs_gym.compiled import CompiledPolicy, View, kernel, offer_space, write_offer
@@ -85,7 +85,7 @@ def _decide(view: View, arguments: tuple[Any, _Layers, int]) -> tuple[int, int]:
     return space.commands[best, 0], space.commands[best, 1]
 
 
-@inner(_nrt=True)
+@allocating
 def _best_action(observation: Any, mask: Any, layers: _Layers) -> int:
     status, wait, count = np.empty((1, _STATUS), np.float32), len(mask) - 1, 0
     _scale(observation, status[0])
@@ -122,7 +122,7 @@ def _scale(features: Any, scaled: Any) -> None:
         scaled[k] = np.float32(GAIN) * (features[k] - np.float32(0.5))
 
 
-@inner(_nrt=True)
+@allocating
 def _layer(inputs: Any, layer: Any, bias: Any, floor: float) -> Any:
     """A floor of 0 is a ReLU. Every product is of this one form, so that it compiles only once."""
     sums, least = np.empty((len(inputs), len(bias)), np.float32), np.float32(floor)

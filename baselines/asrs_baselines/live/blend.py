@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.kernels import inlined, inner
 from asrs_baselines.live.machine import conveyor_places, cycle_seconds
 from asrs_baselines.live.stays import Rates, retrieval_gap
 from asrs_baselines.live.waiting import pressure_on
@@ -56,14 +56,14 @@ def prices_of(lanes: Lanes, rotation: str = "loose") -> Prices:
     return Prices._make([*map(read_only, tables), *scalars, *stations, rotation == "batch"])
 
 
-@inner(forceinline=True)
+@inlined
 def travel(prices: Prices, site: int, lane: int) -> float:
     """The cost of an empty move between a site and a lane."""
     offset = len(prices.between) // 2 + site - prices.site[np.uint64(lane)]
     return prices.between[np.uint64(offset)]  # type: ignore[no-any-return]
 
 
-@inner(forceinline=True)
+@inlined
 def _nearer_output(prices: Prices, lane: int) -> float:
     """A lone storage returns to the input, and a lone retrieval mostly starts at the output."""
     if prices.input_site == prices.output_site:
@@ -110,7 +110,7 @@ def score_lanes(
         worst = -np.inf if height else place + (empty + w[W.empty_lane_off_zone] * off)
         for level in range(height):
             load, score = view.loads[lane, np.uint64(level)], place
-            behind, older = np.int64(load.sku), load.turn
+            behind, older = load.sku, load.turn
             is_alike = prices.by_batch and behind == sku and load.batch == storage.batch
             if not (load.locked or is_alike):  # neither can be blocked
                 turn = max(older - view.skus[behind].wanted, 0) + 0.5

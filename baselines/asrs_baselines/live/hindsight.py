@@ -75,4 +75,4 @@ def _decide(
         lane_prices = price_lanes(view, rents, terms, view.open_lanes[: status.open_lanes])
         for k in range(len(lane_prices)):
             space[SCORES, k] = lane_prices[k] / prices.unit
-    return dispatch(view, prices, w, space)  # type: ignore[no-any-return]
+    return dispatch(view, prices, w, space)

@@ -1,9 +1,12 @@
-"""The decorator of kernels that only other kernels call. Python must never call one."""
+"""Decorators for kernels that only other kernels call. Python must never call one.
 
-from functools import partial
-from typing import Any
+Without wrappers for Python they compile much sooner.
+"""
 
 from asrs_gym.compiled import kernel
 
-# Without wrappers for Python they compile much sooner. One that allocates needs `_nrt=True`.
-inner: Any = partial(kernel, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+allocating = kernel(_nrt=True, **_UNWRAPPED)
+inner = kernel(_nrt=False, **_UNWRAPPED)
+inlined = kernel(_nrt=False, forceinline=True, **_UNWRAPPED)  # for the body of a hot loop
+summing = kernel(_nrt=False, fastmath={"reassoc"}, **_UNWRAPPED)  # with vector instructions

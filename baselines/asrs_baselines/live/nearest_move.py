@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.kernels import inlined, inner
 from asrs_gym import Aisle
 from asrs_gym.compiled import (
     INPUT,
@@ -26,8 +26,6 @@ Tables = tuple[Ints, Floats, Floats]  # `site`, `move_seconds` and `move_cost` o
 # Moves are compared by what they bury, their seconds, their energy, and the loads in the way.
 Key = tuple[int, float, float, int]
 _NOTHING, _ASKED_FOR, _FIRST_ASKED_FOR, _NO_MOVE = range(4)  # what a move buries
-# Numba would compile `move_fault` once more for each literal that it is called with.
-_TAKE, _PUT, _OUTPUT = map(np.int64, (TAKE, PUT, OUTPUT))
 
 
 @dataclass(frozen=True)
@@ -51,11 +49,11 @@ class NearestMove(CompiledMovePolicy):
 
 @kernel(_nrt=False)
 def _decide(view: View, crane: CraneView, tables: Tables) -> tuple[int, int, int]:
-    status, place, sites = view.status[0], crane.status[0].place, tables[0]
+    status, place = view.status[0], crane.status[0].place
     has_shuttle = crane.status[0].loads < len(crane.aboard)
     outbound = NONE  # a shuttle whose load may leave
     for shuttle in range(len(crane.aboard)):
-        if not move_fault(view, crane, sites, _PUT, _OUTPUT, shuttle):
+        if _is_legal(view, crane, tables, PUT, OUTPUT, shuttle):
             outbound = shuttle
     if place == OUTPUT and outbound != NONE:
         return PUT, OUTPUT, outbound
@@ -70,7 +68,7 @@ def _decide(view: View, crane: CraneView, tables: Tables) -> tuple[int, int, int
     action = TAKE
     for shuttle in range(len(crane.aboard)):
         is_loaded = crane.aboard[shuttle].pallet != NONE
-        if is_loaded and move_fault(view, crane, sites, _PUT, _OUTPUT, shuttle):
+        if is_loaded and not _is_legal(view, crane, tables, PUT, OUTPUT, shuttle):
             key, target = _nearest_put(view, crane, tables, shuttle)
             # At a tie the take goes first, since it leaves a place for the load.
             if key[:3] < least[:3]:
@@ -95,7 +93,7 @@ def _nearest_take(view: View, crane: CraneView, tables: Tables, rows: int) -> tu
         # Two retrievals that could bury each other's pallet might take turns at it for ever.
         if key >= least or (blocked and row and not _has_harmless_room(view, crane, lane)):
             continue
-        if not move_fault(view, crane, tables[0], _TAKE, lane, index):
+        if _is_legal(view, crane, tables, TAKE, lane, index):
             least, best_lane, best_index = key, lane, index
     return least, best_lane, best_index
 
@@ -109,12 +107,19 @@ def _nearest_put(view: View, crane: CraneView, tables: Tables, shuttle: int) -> 
         seconds, energy = _way_to(crane, tables, lane)
         if (_NOTHING, seconds, energy, 0) < least:  # most lanes need no closer look
             key = _buried(view, lane), seconds, energy, 0
-            if key < least and not move_fault(view, crane, tables[0], _PUT, lane, shuttle):
+            if key < least and _is_legal(view, crane, tables, PUT, lane, shuttle):
                 least, best_lane = key, lane
     return least, best_lane
 
 
-@inner(forceinline=True)
+@inlined
+def _is_legal(
+    view: View, crane: CraneView, tables: Tables, action: int, place: int, index: int
+) -> bool:
+    return not move_fault(view, crane, tables[0], action, place, index)
+
+
+@inlined
 def _way_to(crane: CraneView, tables: Tables, lane: int) -> tuple[float, float]:
     sites, seconds, energy = tables
     offset = len(seconds) // 2 + sites[lane] - crane.status[0].site

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asrs_baselines.live.kernels import inner
+from asrs_baselines.live.kernels import inlined, inner, summing
 from asrs_baselines.live.weights import STAY_SIGNS, W
 from asrs_gym.compiled import NONE, View, counts_of, kernel, total_counts
 from asrs_gym.toolkit import Floats
@@ -31,10 +31,10 @@ def retrieval_rates(view: View, w: Floats) -> Rates:
     return Rates(of_recent * long / recent, of_medium * long / medium, prior, total)
 
 
-@inner(forceinline=True)
+@inlined
 def retrieval_gap(view: View, rates: Rates, sku: int) -> float:
     """The retrievals of any SKU that are expected between two of this one's."""
-    past = counts_of(view, np.int64(sku))
+    past = counts_of(view, sku)
     count = rates.of_recent * past.recent + rates.of_medium * past.medium + past.long + rates.prior
     return rates.total / count
 
@@ -103,7 +103,7 @@ def compare_skus(view: View, rates: Rates, pallets: Floats, others: Floats) -> t
     return count, view.status[0].pallets / max(counted, 1.0)
 
 
-@inner(fastmath={"reassoc"})  # lets the sum use vector instructions
+@summing
 def faster_pallets(pallets: Floats, others: Floats, count: int, stay: float) -> float:
     """Of the pallets from `compare_skus`, those that turn over faster than this stay."""
     power, total = stay**4, 0.0  # a soft step, since both stays are only estimates

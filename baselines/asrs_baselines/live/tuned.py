@@ -104,7 +104,7 @@ def _plan_lanes(
 def _lane_for(view: View, prices: Prices, w: Floats, space: Floats, retrieval: int) -> int:
     survey(view, prices, w, _estimate_stays(view, w, space), space)
     scores = space[SCORES, : view.status[0].open_lanes * view.status[0].can_store]
-    return best_lane(view, prices, scores, retrieval, w)[0]  # type: ignore[no-any-return]
+    return best_lane(view, prices, scores, retrieval, w)[0]
 
 
 @kernel(_nrt=False)

@@ -67,8 +67,8 @@ def weigh_lanes(view: View, zones: Zones, scratch: Scratch, turn: float) -> None
     """
     compared, behind, skus = scratch.compared, scratch.behind, scratch.skus
     stored_sku = view.conveyor[0].sku
-    half_full = _list_cells(scratch, np.int64(HALF_FULL), np.int64(0))
-    listed = _list_cells(scratch, np.int64(EMPTY), half_full)
+    half_full = _list_cells(scratch, HALF_FULL, 0)
+    listed = _list_cells(scratch, EMPTY, half_full)
     for k in range(listed):
         compared[OFFSET, k] = move_index(zones.between, zones.site[compared[LANE, k]], STATION)
     for k in range(half_full):
@@ -103,7 +103,7 @@ def _list_cells(scratch: Scratch, kind: Any, end: Any) -> int:
             lanes[_U(end + place)] = cell_lanes[place]
         for place in range(COMPARED):
             keys[_U(end + place)] = place
-        end += min(np.int64(scratch.open_count[_U(cell)]), COMPARED)
+        end += min(scratch.open_count[_U(cell)], COMPARED)
     return end  # type: ignore[no-any-return]
 
 
@@ -129,7 +129,7 @@ def _block_chance(stay: Any, gap: Any, left: Any, other_gap: Any, same: Any, gra
 def find_best_lanes(zones: Zones, scratch: Scratch, cell: int, sites: int) -> None:
     """Fill in `best`: for each of the first sites, the cell's least key with the travel there."""
     start = _U(scratch.starts[_U(cell)])
-    end = start + _U(min(np.int64(scratch.open_count[_U(cell)]), COMPARED))
+    end = start + _U(min(scratch.open_count[_U(cell)], COMPARED))
     compared, between, to, best = scratch.compared, zones.between, scratch.sites, scratch.best
     for group in range(0, sites, AT_ONCE):  # the four sites of a group are a, b, c and d
         at = _U(group)

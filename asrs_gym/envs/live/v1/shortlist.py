@@ -82,7 +82,7 @@ def _describe_sources(view: View, zones: Zones, scratch: Scratch) -> None:
     for retrieval in range(status.shown_retrievals):
         request, row = view.window[retrieval], scratch.sources[retrieval]
         lane = _U(request.lane)
-        level = max(np.int64(view.height[lane]) - 1, FRONT)
+        level = max(view.height[lane] - 1, FRONT)
         back, front = view.loads[lane, level - 1], view.loads[lane, level]
         scratch.sites[retrieval + 1] = zones.site[lane]
         row[C.fetches], row[C.source_energy] = 1, zones.energy[lane]

@@ -90,7 +90,7 @@ def _blend(gaps: Any, stocks: Any, turnovers: Any, per_square: Any) -> float:
         misfit = np.int32(misfit + np.int32(abs(counted - by_law) * np.float32(2**28)))
         gaps[sku] = ONE / (by_law + _COUNTED * (counted - by_law))
         turnovers[sku] = stocks[sku] * gaps[sku]
-    return misfit / 2**28  # type: ignore[return-value]
+    return misfit / 2**28
 
 
 @inlined
