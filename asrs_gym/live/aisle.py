@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asrs_gym.arrays import Floats, Ints, read_only
+from asrs_gym.checks import check_whole
 from asrs_gym.live.decisions import Move, codes_of, move_of, place_of
 from asrs_gym.live.lanes import Lanes
+from asrs_gym.live.rules import PUT
 from asrs_gym.live.view import HALF_LIVES, IN_STOCK, LONG, OCCUPANCY, CraneView, View, record_type
 
 _SKU_TABLE = record_type("stock wanted", " ".join(HALF_LIVES))
@@ -82,8 +84,9 @@ class Aisle:
         `pallet` and `sku` are numbers, or -1 at an empty place. `turn` counts the older pallets of
         its SKU in the rack. `arrival` is in seconds and `mass` in kg. Under fifo, `due` is the due
         time of the retrieval that waits for it, and infinite if there is none. `height` is in
-        metres, and 0 if unknown. `batch` is a number or -1, `expiry` is in seconds or infinite, and
-        `locked` is 1 for a pallet on hold, which is in no SKU's stock.
+        metres, and 0 if unknown. `expiry` is in seconds or infinite, and `locked` is 1 for a pallet
+        on hold, which is in no SKU's stock. `batch` is a number or -1. Unless under fifo, pallets
+        of one SKU stand in for each other only if that number is the same.
         """
         return np.asarray(self.view.loads)
 
@@ -109,7 +112,7 @@ class Aisle:
         Under fifo these are the most urgent ones whose pallet is in the rack, earliest due first.
         Otherwise they are the oldest, with only one for each SKU that is in stock. `blocked` counts
         the loads in the way, and `lane` is -1 while the pallet is aboard. Under batch, `pallet` is
-        the one of the right `batch` that is easiest to get, which a `Command` takes.
+        the one of the right `batch` that is now the easiest to get.
         """
         return np.asarray(self.view.window[: self._count("shown_retrievals")])
 
@@ -120,7 +123,7 @@ class Aisle:
 
     @property
     def aboard(self) -> np.ndarray:
-        """A record for each shuttle, like those of `loads`, with a `pallet` of -1 if it is empty.
+        """A record for each shuttle, like those of `loads`, whose `pallet` is -1 if it is empty.
 
         `purpose` is 0 for a storage, 1 for a load that is being relocated, and 2 for one that was
         taken for a retrieval. `origin` is the lane that it came from.
@@ -132,7 +135,8 @@ class Aisle:
         """The requests that have been announced and are yet to arrive, the soonest first.
 
         Each record has `is_storage`, `sku`, `announced`, `arrival` and `due`. A storage has its
-        `mass` and `height`. `pallet` is -1 unless a retrieval names one that has already come.
+        `mass` and `height`. `pallet` is -1 unless, under fifo, a retrieval names one that had come
+        by its announcement.
         """
         return np.asarray(self.crane.announced)
 
@@ -168,16 +172,18 @@ class Aisle:
 
     def stack(self, lane: int) -> np.ndarray:
         """The pallets of a lane from the back to the front, as records of `loads`."""
+        check_whole("lane", lane, 0, len(self.lanes) - 1)
         return np.asarray(self.view.loads[lane, : self.view.height[lane]])
+
+    def lanes_for(self, shuttle: int = 0) -> Ints:
+        """The lanes into which this shuttle's load may be put now, in rising order."""
+        codes = self._legal_codes()
+        lanes: Ints = codes[(codes[:, 0] == PUT) & (codes[:, 1] >= 0) & (codes[:, 2] == shuttle), 1]
+        return lanes
 
     def legal_moves(self) -> list[Move]:
         """Every move that is legal now. A large rack has thousands, so `is_legal` is faster."""
-        from asrs_gym.live.legal import legal_moves  # loads numba
-
-        most = (len(self.lanes) + 2) * (2 + len(self.crane.aboard)) + len(self.view.window) + 1
-        codes = np.empty((most, 3), np.int64)
-        count = legal_moves(self.view, self.crane, self.lanes.site, codes)
-        return [move_of(*row) for row in codes[:count].tolist()]
+        return [move_of(*row) for row in self._legal_codes().tolist()]
 
     def is_legal(self, move: Move) -> bool:
         """Whether the crane may make this move now."""
@@ -195,6 +201,13 @@ class Aisle:
         demand, stock = skus["scaled"][:, LONG] * scale + 1, skus["stock"] + 1
         turnover: Floats = demand / stock * (stock.sum() / max(demand.sum(), 1))
         return turnover
+
+    def _legal_codes(self) -> Ints:
+        from asrs_gym.live.legal import legal_moves  # loads numba
+
+        most = (len(self.lanes) + 2) * (2 + len(self.crane.aboard)) + len(self.view.window) + 1
+        codes = np.empty((most, 3), np.int64)
+        return codes[: legal_moves(self.view, self.crane, self.lanes.site, codes)]
 
     def _count(self, name: str) -> int:
         count: int = self.view.status[name].item()

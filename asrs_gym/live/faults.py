@@ -1,5 +1,6 @@
 """Why a command or a move is not legal. Kernels return the numbers, and errors quote the causes."""
 
+_CHOICES = "choose from aisle.open_lanes for a command, and from aisle.lanes_for(shuttle) for a put"
 CAUSES = {
     (NO_STORAGE := 1): "no storage is waiting",
     (RACK_FULL := 2): "the rack is full",
@@ -7,9 +8,9 @@ CAUSES = {
     (LANE_FULL := 4): "that lane is full",
     (NO_SUCH_RETRIEVAL := 5): "the window has no such retrieval",
     (OVERDUE := 6): "the crane may not wait while a request is due",
-    (LANE_LOCKED := 7): "that lane is locked; choose from aisle.open_lanes",
-    (TOO_TALL := 8): "the load is too tall for that tier; choose from aisle.open_lanes",
-    (KEPT_FREE := 9): "the last positions of that clearance stay free for digging",
+    (LANE_LOCKED := 7): f"that lane is locked; {_CHOICES}",
+    (TOO_TALL := 8): f"the load is too tall for that tier; {_CHOICES}",
+    (KEPT_FREE := 9): f"the last positions of that clearance stay free for digging; {_CHOICES}",
     (NOT_EMPTY := 10): "a command starts with an empty crane, so put its loads down first",
     (NO_SUCH_ACTION := 11): "an action is take, put, go or wait",
     (WRONG_STATION := 12): "loads are taken at the input, and put down at the output",

@@ -102,11 +102,11 @@ def has_room(crane: CraneView, load: Any, lane: int) -> bool:
 
 
 @inner
-def stands_in(view: View, crane: CraneView, load: Any, wanted: Any) -> bool:
+def stands_in(view: View, load: Any, wanted: Any) -> bool:
     """Whether a load is as good as the pallet that a retrieval wants, wherever it stands."""
     if view.status[0].fifo or load.locked or load.sku != wanted.sku:
         return bool(load.pallet == wanted.pallet)
-    return bool(load.batch == wanted.batch or not crane.status[0].by_batch)
+    return bool(load.batch == wanted.batch)
 
 
 @inner
@@ -122,7 +122,7 @@ def row_served(view: View, crane: CraneView, load: Any) -> int:
 def _serves(view: View, crane: CraneView, load: Any, lane: int, request: Any) -> bool:
     """Under the loose rotation, only a load from the oldest pallet's lane leaves in its place."""
     is_near = load.pallet == request.pallet or lane == request.lane or crane.status[0].by_batch
-    return bool(is_near and stands_in(view, crane, load, request))
+    return bool(is_near and stands_in(view, load, request))
 
 
 @inner
@@ -163,8 +163,12 @@ def _put_fault(view: View, crane: CraneView, place: int, shuttle: int, must_serv
         return faults.LANE_FULL
     if not has_room(crane, load, place):
         return room_fault(crane, load.height_class, place)
+    if not must_serve or load.purpose != RELOCATING:
+        return faults.LEGAL
+    # From a taller class, the crane might have to clear the load away again, and undo the digging.
+    rises = crane.height_class[place] > load.home
     buries = view.status[0].shown_retrievals and place == view.window[0].lane
-    return faults.MUST_SERVE if must_serve and load.purpose == RELOCATING and buries else 0
+    return faults.MUST_SERVE if rises or buries else faults.LEGAL
 
 
 @inner

@@ -12,7 +12,6 @@ from asrs_gym.model.motion import fork, hand_over, move
 from asrs_gym.model.travel import rack_offsets
 
 _MOST_MASSES = 12
-_STEPS_A_SHUTTLE = 4
 HANDOVER = 0  # its place among the forks, whose depths count from 1
 
 
@@ -26,7 +25,7 @@ class Motions(NamedTuple):
     masses: Any = None  # the kg of each row of `loaded`; a pickle of the second release has none
 
 
-def mass_grades(masses: Floats) -> tuple[tuple[float, ...], Floats]:
+def mass_grades(masses: Floats, shuttles: int = 1) -> tuple[tuple[float, ...], Floats]:
     """The masses to tabulate, and where each pallet stands among them: 1.5 is midway from 1 to 2.
 
     Where there are too many to tabulate each, the others are interpolated. That is exact for both
@@ -36,15 +35,18 @@ def mass_grades(masses: Floats) -> tuple[tuple[float, ...], Floats]:
     table = [lightest] if lightest == heaviest else np.unique(masses)
     if len(table) > _MOST_MASSES:
         table = np.linspace(lightest, heaviest, _MOST_MASSES)
+    table = _with_sums(table, shuttles)
     return tuple(map(float, table)), np.interp(masses, table, np.arange(len(table)))
 
 
-def with_full_loads(masses: tuple[float, ...], shuttles: int) -> tuple[float, ...]:
-    """The masses to tabulate, continued up to that of the heaviest pallet on every shuttle."""
-    if shuttles == 1 or not masses[-1]:
-        return masses
-    steps = (shuttles - 1) * (1 if len(masses) == 1 else _STEPS_A_SHUTTLE)
-    return *masses, *np.linspace(masses[-1], shuttles * masses[-1], steps + 1)[1:].tolist()
+def _with_sums(masses: Any, shuttles: int) -> Any:
+    """These masses and every sum of them that the shuttles can carry, or some if they are many."""
+    sums = masses
+    for _ in range(shuttles - 1):
+        sums = np.union1d(masses, np.add.outer(sums, masses))
+    if len(sums) <= 2 * _MOST_MASSES:
+        return sums
+    return np.union1d(masses, np.linspace(masses[-1], sums[-1], _MOST_MASSES))
 
 
 @lru_cache(maxsize=32)

@@ -133,8 +133,9 @@ class Outcome:
     moves: np.ndarray | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if self.services is None:
-            vars(self)["services"] = services_of(self.cycles)
+        # A release's outcome had only cycles, so a program may have replaced just those.
+        if self.services is None or (self.services["cycle"][-1:] >= len(self.cycles)).any():
+            vars(self).update(services=services_of(self.cycles), moves=None)
         tables = {name: getattr(self, name) for name in TABLES}
         vars(self).update({name: read_only(t) for name, t in tables.items() if t is not None})
 

@@ -199,6 +199,8 @@ class Simulator:
 
     def _make(self, move: Move) -> loops.Stepped:
         """Make the first legal reading of a move. Of the faults, a loaded shuttle's tells most."""
+        if not self.unserved:
+            raise InputError(f"{move} is not legal: every request is served, so the run is over")
         found = faults.NO_LOAD
         for codes in codes_of(move, len(self.engine.crane.aboard)):
             fault, needs, unserved = self._try_move(*codes)

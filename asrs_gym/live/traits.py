@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from asrs_gym.arrays import Floats, Ints
+from asrs_gym.arrays import Floats, Ints, stable_order
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.rules import NONE, Rules
 from asrs_gym.live.view import ANNOUNCED, TRAITS
@@ -32,6 +32,8 @@ def pallet_traits(demand: Demand, height_class: Any, rules: Rules) -> Any:
     traits["height"], traits["height_class"] = 0.0 if heights is None else heights, height_class
     traits["locked"][: len(locked)] = locked
     traits["batch"], traits["expiry"] = _batches(demand) if batched else (NONE, np.inf)
+    if rules.rotation == "loose":
+        traits["batch"] = _runs_of_one_class(demand.pallet_skus, height_class)
     return traits
 
 
@@ -52,8 +54,22 @@ def announcements(demand: Demand, rules: Rules, masses: Floats) -> Any:
     # Which pallet is the oldest by then depends on retrievals that nobody knows of yet.
     storage = demand.requests_of_pallets()[0][pallets]
     has_come = (storage == NONE) | (demand.time[storage] <= records["announced"])
-    records["pallet"] = np.where(demand.has_id[early] & ~stores & has_come, pallets, NONE)
+    named = demand.has_id[early] & ~stores & (rules.rotation == "fifo")
+    records["pallet"] = np.where(named & has_come, pallets, NONE)
     return records
+
+
+def _runs_of_one_class(skus: Ints, height_class: Any) -> Ints:
+    """For each pallet, how often the height class of its SKU has changed before it.
+
+    Under the loose rotation, only pallets of one such run stand in for each other. Heights then
+    leave in the same order as under fifo, for which `check_room` has found room.
+    """
+    by_sku = stable_order(skus)
+    changes = np.cumsum(np.diff(height_class[by_sku], prepend=0) != 0)
+    runs = np.empty_like(changes)
+    runs[by_sku] = changes - changes[np.searchsorted(skus[by_sku], skus[by_sku])]
+    return runs
 
 
 def _batches(demand: Demand) -> tuple[Ints, Floats]:

@@ -17,7 +17,15 @@ from asrs_gym.live.engine.booking import (
 )
 from asrs_gym.live.engine.layout import ON_CRANE, Engine
 from asrs_gym.live.engine.queues import pallet_stored, retrieval_taken, storage_taken
-from asrs_gym.live.engine.rack import copy_traits, enrol, passes_over, pop, push, strike_off
+from asrs_gym.live.engine.rack import (
+    copy_traits,
+    empty_place,
+    enrol,
+    passes_over,
+    pop,
+    push,
+    strike_off,
+)
 from asrs_gym.live.engine.room import home_for
 from asrs_gym.live.inlined import move_index
 from asrs_gym.live.legal import has_room
@@ -137,5 +145,6 @@ def _take_aboard(engine: Engine, source: Any, since: float) -> Any:
 
 @inner
 def _free_shuttle(engine: Engine, load: Any) -> None:
-    load.pallet = load.sku = NONE
+    empty_place(load)
+    load.purpose = load.request = load.origin = NONE
     weigh(engine)

@@ -13,7 +13,7 @@ from asrs_gym.jit import inner
 from asrs_gym.live.demand import Demand
 from asrs_gym.live.heights import HeightClasses, height_classes
 from asrs_gym.live.lanes import Lanes
-from asrs_gym.live.motions import Motions, mass_grades, motions_of, with_full_loads
+from asrs_gym.live.motions import Motions, mass_grades, motions_of
 from asrs_gym.live.outcome import CYCLE, MOVE, SERVICE
 from asrs_gym.live.rules import INPUT, NONE, Rules
 from asrs_gym.live.traits import announcements, pallet_traits
@@ -110,7 +110,7 @@ def empty_engine(lanes: Lanes, demand: Demand, rules: Rules, keep_all: bool) -> 
     pallets["rank"][stable_order(pallets["sku"])] = np.arange(len(pallets))
     pallets["place"] = pallets["retrieval"] = NONE
     pallets["storage"], pallets["mass"] = demand.requests_of_pallets()[0], masses
-    tabulated, pallets["grade"] = mass_grades(masses)
+    tabulated, pallets["grade"] = mass_grades(masses, warehouse.shuttles)
 
     counters = np.zeros(1, _COUNTERS)
     counters["next_storage"] = counters["next_upstream"] = first_of_queue[-1]
@@ -133,7 +133,7 @@ def empty_engine(lanes: Lanes, demand: Demand, rules: Rules, keep_all: bool) -> 
         heap=np.empty(count, np.int32),
         open_at=np.argsort(view.open_lanes).astype(np.int64),
         cycles=np.zeros(cycles, CYCLE),
-        motions=motions_of(lanes, with_full_loads(tabulated, warehouse.shuttles)),
+        motions=motions_of(lanes, tabulated),
         crane=_empty_crane(lanes, classes, rules, np.zeros_like(notices)),
         traits=pallet_traits(demand, classes.of_pallet, rules),
         notices=notices,
@@ -179,4 +179,5 @@ def _empty_crane(lanes: Lanes, classes: HeightClasses, rules: Rules, announced: 
     room["spare"] = room["capacity"] = classes.capacity
     room["clearance"] = classes.clearance
     aboard = blank_loads(lanes.warehouse.shuttles, ABOARD)
+    aboard["purpose"] = aboard["request"] = aboard["origin"] = NONE
     return CraneView(status, aboard, announced, classes.of_lane, room)

@@ -55,8 +55,9 @@ def _work(engine: Engine, action: int, place: int, index: int) -> bool:
         return place == INPUT or index != NONE
     load = engine.crane.aboard[index]
     if place != OUTPUT:
+        stores = load.purpose != RELOCATING
         put_in_lane(engine, load, place)
-        return bool(load.purpose != RELOCATING)
+        return stores
     if load.purpose == RELOCATING:
         assign(engine, load, _withdrawn(engine, row_served(engine.arrays, engine.crane, load)))
     put_out(engine, load)

@@ -28,9 +28,7 @@ def blockers(engine: Engine, pallet: int) -> int:
     if place == ON_CRANE:
         return 0
     lane, wanted, count = lane_of(place), load_at(engine.arrays.loads, place), 0
-    while not stands_in(
-        view, engine.crane, view.loads[lane, view.height[lane] - 1 - count], wanted
-    ):
+    while not stands_in(view, view.loads[lane, view.height[lane] - 1 - count], wanted):
         count += 1
     return count
 
@@ -43,9 +41,8 @@ def _pallet_of_rank(engine: Engine, rank: int) -> int:
         return load_at(engine.arrays.loads, place).pallet
     for shuttle in range(len(engine.crane.aboard)):
         load = engine.crane.aboard[shuttle]
-        if load.pallet != NONE and load.purpose == RELOCATING:  # noqa: SIM102
-            if engine.pallets[load.pallet].rank == rank:
-                return load.pallet
+        if load.purpose == RELOCATING and engine.pallets[load.pallet].rank == rank:
+            return load.pallet
     return NONE
 
 

@@ -61,7 +61,7 @@ def end_of_wait(engine: Engine) -> float:
     status, counters = engine.arrays.status[0], engine.counters[0]
     end = status.first_due
     in_sight = status.storages + status.retrievals + counters.notices - counters.first_announced
-    if in_sight or counters.arrived == len(engine.times):
+    if in_sight or engine.crane.status[0].loads or counters.arrived == len(engine.times):
         end = min(end, status.time + WAIT_SECONDS)
     if counters.asks_when_idle and counters.notices < len(engine.notices):
         end = min(end, engine.notices[counters.notices].announced)

@@ -51,6 +51,10 @@ def passes_over(engine: Engine, number: int) -> bool:
         place = engine.places[rank]
         if place >= 0 and load_at(engine.arrays.loads, place).due == np.inf:
             return True
+    for shuttle in range(len(engine.crane.aboard)):
+        load = engine.crane.aboard[shuttle]
+        if _is_in_stock(load, pallet.sku) and load.pallet < number and load.due == np.inf:
+            return True
     return False
 
 
@@ -87,15 +91,21 @@ def pop(engine: Engine, lane: int) -> int:
     pallet.place = ON_CRANE
     if not load.locked:
         engine.places[pallet.rank] = ON_CRANE
-    view.held[lane, level] = load.sku = load.pallet = load.batch = NONE
-    load.arrival = load.mass = load.height = 0.0
-    load.turn = load.height_class = load.locked = 0
-    load.due = load.expiry = np.inf
+    empty_place(load)
+    view.held[lane, level] = NONE
     view.height[lane] = level
     if level + 1 == crane.depths:
         view.open_lanes[crane.roomy_lanes], engine.open_at[lane] = lane, crane.roomy_lanes
         crane.roomy_lanes += 1
     return crane.depths - level
+
+
+@inner
+def empty_place(load: Any) -> None:
+    load.sku = load.pallet = load.batch = NONE
+    load.arrival = load.mass = load.height = 0.0
+    load.turn = load.height_class = load.locked = 0
+    load.due = load.expiry = np.inf
 
 
 @inner
@@ -115,8 +125,13 @@ def _shift_newer(engine: Engine, pallet: Any, step: int) -> int:
             count += 1
     for shuttle in range(len(engine.crane.aboard)):
         load = engine.crane.aboard[shuttle]
-        in_stock = load.sku == pallet.sku and load.purpose == RELOCATING and not load.locked
-        if in_stock and engine.pallets[load.pallet].rank > pallet.rank:
+        if _is_in_stock(load, pallet.sku) and engine.pallets[load.pallet].rank > pallet.rank:
             load.turn += step
             count += 1
     return count
+
+
+@inner
+def _is_in_stock(load: Any, sku: int) -> bool:
+    """Whether a load aboard counts in this SKU's stock."""
+    return bool(load.sku == sku and load.purpose == RELOCATING and not load.locked)

@@ -134,6 +134,61 @@ def test_an_impossible_log_is_refused_before_the_run(demand, changes, cause):
         start(demand, replace(MIXED, **changes))
 
 
+def test_under_loose_a_short_pallet_does_not_leave_in_the_place_of_a_tall_one():
+    for front, leaves in ((1, 0), (2, 1)):
+        stock = [at("A", 1, 2, height=2), at("A", 1, 1, height=front)]
+        simulator = start(script("-A", stock=stock), MIXED, rotation="loose")
+        assert play(simulator, Command(None, 0))["pallet"][-1] == leaves
+
+
+def test_digging_that_the_crane_would_have_to_undo_ends_with_the_spare_moves():
+    # The short load C blocks A. In the tall tier it takes the place that the storage needs.
+    short = [
+        Pallet(sku=sku, height=1, position=(1, 1, 2, depth)) for sku, depth in (("A", 2), ("C", 1))
+    ]
+    simulator = start(
+        script("-A +B", stock=[*short, *[Pallet(sku="B", height=2)] * 2], height=[np.nan, 2]),
+        MIXED,
+        due_seconds=1,
+    )
+
+    def stubborn(aisle, rng):
+        assert len(simulator.moves) < 200
+        if aisle.aboard["purpose"][0] == RETRIEVING:
+            return Move("put", "output")
+        if aisle.aboard["pallet"][0] != NONE:
+            return Move("put", min(aisle.lanes_for(0), key=lambda lane: lane % 2))
+        if not len(aisle.window):
+            return Move("take", "input")
+        return Move("take", 1, retrieval=None if aisle.window["blocked"][0] else 0)
+
+    simulator.run_policy(stubborn, None)
+    assert simulator.outcome().totals().served == 2
+
+
+def test_a_wait_with_a_load_aboard_lasts_a_minute():
+    simulator = start(script("+A +B", [0, 9000]), replace(TINY, shuttles=2))
+    play(simulator, ("take", "input"), ("wait",))
+    assert simulator.aisle.time == 60
+
+
+def test_a_model_that_is_not_linear_in_the_mass_is_asked_for_the_sum_aboard():
+    class Squared(PhysicalEnergy):
+        def move(self, warehouse, along_m, up_m, load_kg):
+            return super().move(warehouse, along_m, up_m, load_kg)._replace(travel=load_kg**2)
+
+    warehouse = Warehouse(columns=1, tiers=1, shuttles=2, energy=Squared())
+    simulator = start(script("+A +B +C", mass=[3, 3, 14]), warehouse)
+    play(simulator, ("take", "input"), ("take", "input"), ("put", 0))
+    assert simulator.cycles["travel"].tolist() == [36]
+
+
+def test_an_outcome_with_fewer_cycles_counts_only_those():
+    simulator = start(script("+A +B +C"))
+    play(simulator, Command(0), Command(0), Command(1))
+    assert replace(simulator.outcome(), cycles=simulator.cycles[:2]).totals().served == 2
+
+
 def test_tall_pallets_that_the_rotation_leaves_behind_end_the_run_with_the_cause():
     stock = [Pallet(sku="A", height=2)] * 3 + [Pallet(sku="A", height=1, expiry=0)]
     simulator = start(script("-A +B", stock=stock, height=[np.nan, 2]), MIXED, rotation="batch")
