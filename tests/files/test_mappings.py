@@ -87,6 +87,18 @@ def test_an_adjustment_is_no_trip(read, system):
     assert result.moves == "+A +A" and re.search(r"left out 1 row .*\(row 3\)", result.notes)
 
 
+def test_an_opening_balance_is_the_stock_unless_one_is_given(read):
+    log = "time,type,sku,qty\n2025-01-01,open,A,100\n2026-03-02,out,A,48\n2026-03-02,open,B,48"
+    lines = 'type.stock = ["open"]', "pieces_per_pallet = 48"
+    result = read(log, *lines, stock=None)
+    assert (result.moves, result.stock, result.demand.time[0]) == ("-A", {"A": 3, "B": 1}, 0)
+    assert "2 rows of an opening balance" in result.notes
+    assert read(log, *lines).stock == {"A": 20, "B": 20}
+    assert read(ADJUSTED["sap"], example("sap"), stock=None).stock == {"A": 40}
+    named = read("time,type,sku,pallet,mass\n0,open,A,P1,700\n5,out,A,P1,", lines[0], stock=None)
+    assert [(pallet.id, pallet.mass) for pallet in named.demand.stock_pallets] == [("P1", 700)]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_mapping_as_editors_save_it(write, encoding):
     mapping = write('[columns]\r\ntime = "čas"\r\n'.encode(encoding), "m.toml")

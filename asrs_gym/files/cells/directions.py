@@ -45,9 +45,10 @@ def amount_column(table: Table) -> str | None:
 
 
 def parse_directions(table: Table) -> None:
-    """Leave out the rows that neither store nor retrieve, and put two arrays in the values.
+    """Leave out the rows that neither store nor retrieve, and put three arrays in the values.
 
-    They are `is_storage`, and `reverses` for a row that takes back one of that direction.
+    They are `is_storage`, `reverses` for a row that takes back one of that direction, and
+    `is_stock` for a row of an opening balance.
     """
     if "quantity_in" in table.cells or "quantity_out" in table.cells:
         _merge_in_and_out(table)
@@ -74,6 +75,7 @@ def parse_directions(table: Table) -> None:
     if way == "sign":
         _check_signs(table, signs)
     meaning = table.values.pop("meaning")
+    table.values["is_stock"] = meaning == "stock"
     by_sign = meaning == "signed"
     if by_sign.any() and way == "type":
         _check_signs(table, signs[by_sign])
@@ -118,7 +120,8 @@ def _by_type(table: Table) -> None:
 
     table.refuse(table.where("type", set(unknown).__contains__), cause)
     table.values["meaning"] = np.array([meaning(text) or "" for text in cells], "U11")
-    skipped = table.values["meaning"] == "skip"
+    skips = ["skip"] if table.kind.name == "log" else ["skip", "stock"]
+    skipped = np.isin(table.values["meaning"], skips)
     words = listed(cells[k] for k in np.flatnonzero(skipped))
     table.leave_out(skipped, f"of the type {words}, which neither stores nor retrieves")
 

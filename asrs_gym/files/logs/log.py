@@ -18,7 +18,7 @@ from asrs_gym.files.logs.details import read_details, record_details
 from asrs_gym.files.logs.loads import merge_lines, read_loads
 from asrs_gym.files.logs.reversals import undo_reversals
 from asrs_gym.files.logs.selection import nothing_left, select_movements
-from asrs_gym.files.logs.stock import read_stock_table, stock_of
+from asrs_gym.files.logs.stock import opening_balance, read_stock_table, stock_of
 from asrs_gym.files.spelling import counted
 from asrs_gym.files.tables.columns import LOG
 from asrs_gym.files.tables.mapping import WRITE, Mapping, read_mapping
@@ -49,7 +49,8 @@ def read_log(
 
     Args:
         path: The log: a DataFrame, or a path or open file of CSV, TSV, a ruled list or xlsx.
-        stock: The stock, in any of those forms. Without one, the rack starts empty.
+        stock: The stock, in any of those forms, or a dict or a Series of the pallets of each SKU.
+            Without one, the rack starts empty, or with the log's opening balance.
         options: What settles an ambiguous table.
         mapping: A mapping file, or its content as a dict. See docs/mappings.md.
         report: Receives a summary of what was read.
@@ -71,11 +72,21 @@ def load_log(
 ) -> Demand | None:
     """The work of `read_log`. An inspection gives None if faults leave no demand."""
     table = read_table(source, LOG, mapping, report)
+    select_movements(table)
+    stock_table = opening_balance(table, is_wanted=stock is None)
+    if not len(table):
+        raise nothing_left(table)
     epoch = _read_movements(table)
     spellings = spellings_of_codes(mapping.leading_zeros == "ignore")
-    skus, stock_table = spellings["sku"], None
+    skus = spellings["sku"]
     held: Stock | None = None
-    if stock is not None:
+    if stock_table is not None:
+        with report.step():
+            read_loads(stock_table)
+            stock_table.leave_out_faulty()
+            read_details(stock_table, epoch)
+            held = stock_of(stock_table, spellings, epoch)
+    elif stock is not None:
         known = set(map(skus.key, set(table.values.get("sku", ()))))
         with report.step():
             stock_table = read_stock_table(
@@ -98,7 +109,7 @@ def load_log(
     _record(table, epoch)
     if report.inspecting and held is None:
         held = _least_stock(table)
-    elif stock is None:
+    elif held is None:
         table.reading.remarks.append("the rack starts empty, since there is no stock")
     _check_near_matches(table, held or {})
     if report.inspecting and table.faulty:  # rows are missing, so the pallets cannot add up
@@ -143,7 +154,6 @@ def _demand(
 def _read_movements(table: Table) -> datetime | None:
     """Understand each row on its own. Returns the moment of second 0, if there are dates."""
     step, epoch = table.report.step, None
-    select_movements(table)
     if "time" in table.cells:
         names = [name for name in ("time", "due") if name in table.cells]
         with step():

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -20,11 +21,14 @@ from asrs_gym.files.logs.totals import leave_out_totals, refuse_named_totals
 from asrs_gym.files.tables.columns import STOCK
 from asrs_gym.files.tables.mapping import Mapping
 from asrs_gym.files.tables.reader import read_table
-from asrs_gym.files.tables.report import Report
+from asrs_gym.files.tables.report import Reading, Report
 from asrs_gym.files.tables.source import Source
 from asrs_gym.files.tables.table import Table
 from asrs_gym.limits import MAX_FILE_ROWS, MAX_RELEASE_SECONDS
 from asrs_gym.live.pallets import Pallet, Stock
+
+_SAME_NAMES = ("sku", "mass", "arrival", "aisle", "height", "batch", "expiry", "locked")
+_FIELDS = {"pallet": "id"} | {name: name for name in _SAME_NAMES}  # of a Pallet, by column
 
 
 def read_stock_table(
@@ -60,6 +64,27 @@ def read_stock_table(
     return table
 
 
+def opening_balance(log: Table, is_wanted: bool) -> Table | None:
+    """Take the rows that the mapping calls stock out of a log, as a table of their own."""
+    rows = log.values.pop("is_stock", np.zeros(len(log), bool))
+    if not (is_wanted and rows.any()):
+        log.leave_out(rows, "of an opening balance, since a stock is given")
+        return None
+    everything = set(range(len(log.header.cells)))  # the log's notes name the unused columns
+    stock = replace(
+        log,
+        kind=STOCK,
+        reading=Reading(log.source, STOCK.name, facts={"rows": int(rows.sum())}),
+        header=replace(log.header, places=dict(log.header.places), noted=everything),
+        details={c.name: log.details[c.name] for c in STOCK.details if c.name in log.details},
+        values={},
+        unread={},
+    )
+    stock.leave_out(~rows, None)
+    log.leave_out(rows, "of an opening balance", ": it is the stock at the start, and no trip")
+    return stock
+
+
 def stock_of(table: Table, spellings: dict[str, Spellings], epoch: datetime | None = None) -> Stock:
     """Counts of each SKU, or a list of pallets if the table says more about them."""
     if not {"sku", "amount"} <= table.values.keys():
@@ -88,32 +113,20 @@ def stock_of(table: Table, spellings: dict[str, Spellings], epoch: datetime | No
         raise table.error(
             int(counts.argmax()), f"the pallets are past the limit of {MAX_FILE_ROWS:,}"
         )
+    return _pallets(table)
 
-    def known(name: str, k: int) -> float | None:
-        return float(values[name][k]) if name in values and not np.isnan(values[name][k]) else None
 
-    return [
-        pallet
-        for k, count in enumerate(counts.tolist())
-        for pallet in [
-            Pallet(
-                sku=values["sku"][k],
-                id=values["pallet"][k] if "pallet" in values else "",
-                mass=known("mass", k),
-                arrival=known("arrival", k),
-                aisle=int(aisles[k]),
-                position=tuple(values["position"][k])
-                if aisles[k] and values["position"][k, 0]
-                else None,
-                row=int(table.rows[k]),
-                height=known("height", k),
-                batch=values["batch"][k] if "batch" in values else "",
-                expiry=known("expiry", k),
-                locked="locked" in values and values["locked"][k],
-            )
-        ]
-        * count
-    ]
+def _pallets(table: Table) -> list[Pallet]:
+    values = table.values
+    columns = {field: values[name].tolist() for name, field in _FIELDS.items() if name in values}
+    columns["row"] = table.rows.tolist()
+    if "position" in values:
+        places = values["position"].tolist()
+        columns["position"] = [tuple(place) if place[0] else None for place in places]
+    pallets: list[Pallet] = []
+    for count, *row in zip(values["count"].tolist(), *columns.values(), strict=True):
+        pallets += [Pallet(**dict(zip(columns, row, strict=True)))] * count
+    return pallets
 
 
 def _has_details(table: Table) -> bool:

@@ -20,7 +20,7 @@ from asrs_gym.values import plain_value
 
 # Every line that a message proposes stands in backticks, from where `asrs inspect` collects it.
 WRITE = "use a mapping file (--mapping FILE.toml) with"
-MEANINGS = ("in", "out", "skip", "reverse_in", "reverse_out", "signed")
+MEANINGS = ("in", "out", "skip", "reverse_in", "reverse_out", "signed", "stock")
 _COLUMNS = sorted(
     {column.name for kind in KINDS.values() for column in kind.columns + kind.details}
 )
