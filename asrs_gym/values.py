@@ -9,16 +9,26 @@ import numpy as np
 
 from asrs_gym.errors import InputError
 
-EXACT_FLOATS = 2**53  # from here on, a float has lost the last digits of a whole number
+_EXACT_FLOATS = 2**53  # from here on, a float has lost the last digits of a whole number
 _MISSING_TYPES = {"NoneType", "NAType", "NaTType", "MaskedConstant"}
 _NEVER_MISSING = {str, int, bool}  # asked first, for speed
+_MAY_BE_NAN = (float, Decimal, np.generic)
+
+
+class _Coarse(float):
+    """From a float32 or a float16 that is too large to tell whole numbers apart."""
+
+
+def has_lost_digits(value: Any) -> bool:
+    """Whether a plain value is a float that may have been another whole number."""
+    return isinstance(value, _Coarse) or (isinstance(value, float) and abs(value) >= _EXACT_FLOATS)
 
 
 def is_missing(value: Any) -> bool:
     """Whether a value is None, NaN, NaT, pandas' NA, or masked."""
     if type(value) in _NEVER_MISSING:
         return False
-    if isinstance(value, float | Decimal | np.generic):
+    if isinstance(value, _MAY_BE_NAN):
         return bool(value != value)
     return type(value).__name__ in _MISSING_TYPES
 
@@ -32,8 +42,13 @@ def plain_value(value: Any) -> Any:
     if isinstance(value, np.datetime64 | np.timedelta64):  # in nanoseconds, item() gives an int
         return value.astype(f"{value.dtype.kind}8[us]").item()
     if isinstance(value, np.float32 | np.float16):
+        if abs(value) >= 2 ** (np.finfo(value.dtype).nmant + 1):
+            return _Coarse(value)
         return float(str(value))  # 1.2 stays 1.2
-    return value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, np.generic):
+        return value.item()
+    is_one_element = getattr(value, "ndim", None) == 0  # of an array or a tensor
+    return plain_value(value.item()) if is_one_element else value
 
 
 def is_frame(value: Any) -> bool:
@@ -56,6 +71,8 @@ def in_order(values: Any, parts: Sequence[str] = ()) -> list[Any]:
     Raises:
         TypeError: If the values have no order.
     """
+    if type(values) in (list, tuple):  # asked first, for speed
+        return list(map(plain_value, values))
     if is_frame(values):
         columns = columns_of(values)
         if {name for name, _ in columns} == set(parts):
@@ -83,7 +100,7 @@ def as_code(name: str, value: Any) -> str:
     if isinstance(value, tuple) and len(value) == 1:  # a key of a group by one column
         (value,) = value
     value = plain_value(value)
-    if isinstance(value, float) and abs(value) >= EXACT_FLOATS:
+    if has_lost_digits(value):
         raise InputError(
             f"{name} {value!r} has lost its last digits as a float; load its column as text"
         )
@@ -104,8 +121,10 @@ def as_whole(value: Any, missing: Any = None) -> Any:
 
 def as_number(value: Any) -> Any:
     """None for a missing value, and seconds for a duration. Any other stays, as in `as_whole`."""
+    if type(value) is float:
+        return value if value == value else None
     if is_missing(value):
         return None
     if isinstance(value, timedelta | np.timedelta64):
         return plain_value(value).total_seconds()
-    return float(value) if isinstance(value, Decimal) else value
+    return float(value) if isinstance(value, Decimal | _Coarse) else value

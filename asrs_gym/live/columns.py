@@ -30,6 +30,7 @@ _RANGES = {
     "announced": (-MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS, "seconds"),
 }
 OPTIONAL_COLUMNS = (*TEXT_COLUMNS, *_RANGES, "aisle", "position")
+_MISSING_AS_TEXT = {"nan", "None", "<NA>"}
 _TIMES = ("time", "due", "expiry", "announced")
 
 
@@ -188,7 +189,14 @@ def numbered(rows: Rows, column: Any, order: Ints, numbers: dict[str, int]) -> I
 
 
 def _codes(rows: Rows, name: str, column: Any) -> list[str]:
-    return rows.converted(rows.listed(name, column), lambda value: as_code(name, value))
+    codes = rows.converted(rows.listed(name, column), lambda value: as_code(name, value))
+    if spelled := _MISSING_AS_TEXT.intersection(codes):
+        row = rows.numbers[codes.index(text := min(spelled))]
+        warn(
+            f"{rows.source}, row {row}: {name} is the text {text!r}, and counts as a name. If it "
+            "was a missing value, give the column without astype(str)"
+        )
+    return codes
 
 
 def _seconds_after(epoch: datetime | None, name: str, day: date) -> float:

@@ -87,9 +87,10 @@ class Pallet:
             if (time := getattr(self, name)) is not None:
                 what = f"a pallet's {name}, in seconds on the log's clock,"
                 check_number(what, time, -MAX_RELEASE_SECONDS, MAX_RELEASE_SECONDS)
-        if (locked := as_whole(self.locked, False)) not in (True, False):
-            raise InputError(f"a pallet's locked must be True or False, not {self.locked!r}")
-        put("locked", bool(locked))
+        if type(self.locked) is not bool:
+            if (locked := as_whole(self.locked, False)) not in (True, False):
+                raise InputError(f"a pallet's locked must be True or False, not {self.locked!r}")
+            put("locked", bool(locked))
         check_whole("a pallet's aisle", self.aisle, 0, MAX_RACKS)
         put("position", _checked_position(self.position))
         if self.position is None:
@@ -111,9 +112,13 @@ def parts_of_position(position: Any) -> list[Any]:
 
 
 def _checked_position(position: Any) -> tuple[int, ...] | None:
-    if position is None or all(map(is_missing, given := parts_of_position(position))):
+    if position is None:
         return None
-    parts = [as_whole(part, 0) for part in given]
+    parts = position
+    if type(parts) is not tuple or [*map(type, parts)] != [int] * len(POSITION_PARTS):
+        if all(map(is_missing, given := parts_of_position(position))):
+            return None
+        parts = [as_whole(part, 0) for part in given]
     for name, value in zip(POSITION_PARTS, parts, strict=True):
         check_whole(f"a pallet's {name}", value, 0 if name == "depth" else 1, MAX_RACKS)
     return tuple(map(int, parts))

@@ -56,6 +56,12 @@ def test_a_series_is_a_table_of_its_index_and_its_values():
     assert read_log(frame(LOG), counts).stock.tolist() == [2]
 
 
+@pytest.mark.parametrize("counts", [{4711: 2, "815": np.int64(1)}, pd.Series({815: 1, 4711: 2})])
+def test_a_stock_may_be_the_counts_that_make_demand_takes(counts):
+    demand = read_log(frame(LOG), counts)
+    assert (demand.sku_names, demand.stock.tolist()) == (("4711", "815"), [2, 1])
+
+
 def test_typed_columns():
     typed = frame(LOG, parse_dates=["time", "due"], dtype={"height": "float32", "sku": float})
     demand = read_log(typed)
@@ -85,6 +91,7 @@ def test_a_frame_takes_a_mapping_that_holds_arrays():
     [
         (frame("time,type,sku\n0,in,A\n5,in,"), "the log, row 3: sku is empty"),
         (frame("time,type,sku,sscc\n0,in,A,340123450000000017\n1,in,A,"), "has been rounded"),
+        (frame("time,type,sku\n0,in,20000001", dtype={"sku": "float32"}), "has been rounded"),
         (frame("time,type,sku"), "the log: the file is empty below its header"),
         ({"A": 3}, "a column of one length for each header"),
         ([1, 2], "a path, an open file or a DataFrame, and is of the type list"),

@@ -130,3 +130,20 @@ def test_a_height_that_equals_a_clearance_stays_equal():
         == 1.4
     )
     assert make_demand([0], [True], ["A"], height=np.array([1.1], "float32")).height[0] == 1.1
+
+
+def test_a_float32_that_has_lost_digits_is_a_time_but_no_code():
+    large = np.array([20_000_001, 20_000_002], np.float32)
+    with pytest.raises(InputError, match=r"row 1: sku 20000000\.0 has lost its last digits"):
+        make_demand([0, 1], [True, True], large)
+    assert make_demand(list(large), [True, True], ["A", "B"]).time.tolist() == [2e7, 2e7 + 2]
+
+
+def test_elements_of_arrays_without_a_dimension():
+    demand = make_demand([np.array(1.5)], [np.array(True)], [np.array(4711.0)])
+    assert (demand.time.tolist(), demand.sku_names) == ([1.5], ("4711",))
+
+
+def test_a_gap_that_has_become_text_is_named():
+    with pytest.warns(InputWarning, match="row 2: pallet is the text 'nan'"):
+        make_demand([0, 1], [True, True], ["A", "A"], pallet=np.array(["P1", nan]))

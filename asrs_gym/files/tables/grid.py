@@ -8,7 +8,7 @@ from typing import Any
 
 from asrs_gym.errors import InputError
 from asrs_gym.limits import MAX_FILE_COLUMNS, MAX_FILE_ROWS
-from asrs_gym.values import EXACT_FLOATS, columns_of, in_order
+from asrs_gym.values import columns_of, has_lost_digits, in_order
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 PADDING = " \t\r\n\f\u00a0\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -81,7 +81,7 @@ def _title(name: Any) -> str:
 
 
 def _frame_text(value: Any) -> str:
-    if isinstance(value, float) and abs(value) >= EXACT_FLOATS:
+    if has_lost_digits(value):
         return NumberCell(f"{value:.16e}")  # as a code, it is then known to have been rounded
     if isinstance(value, bytes):
         value = value.decode(errors="backslashreplace")

@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Real
 from typing import IO, Any, Protocol
 
 from asrs_gym.errors import InputError
@@ -55,11 +56,23 @@ def is_file(given: Any) -> bool:
 
 def table_source(given: Any, what: str) -> Source:
     """The source of a table. `what` names it, such as "log", if it has no name of its own."""
+    if what == "stock" and _is_counts(given):
+        counts = list(given.items())
+        given = {"sku": [sku for sku, _ in counts], "pallets": [count for _, count in counts]}
     if is_frame(given) or isinstance(given, Mapping):
         return Source(f"the {what}", frame=given)
-    if hasattr(given, "to_frame"):  # a Series, such as the pallets of each SKU
+    if hasattr(given, "to_frame"):  # a Series, whose name and index's name are its headers
         return Source(f"the {what}", frame=given.to_frame())
     return file_source(given, what, "a path, an open file or a DataFrame")
+
+
+def _is_counts(given: Any) -> bool:
+    """Whether it is a number for each SKU, as `make_demand` takes it, with no header to go by."""
+    if isinstance(given, Mapping):
+        return all(isinstance(count, Real) for count in given.values())
+    if is_frame(given) or not hasattr(given, "loc"):
+        return False
+    return given.index.nlevels == 1 and given.name is None
 
 
 def file_source(given: Any, what: str, forms: str = "a path or an open file") -> Source:
