@@ -383,10 +383,16 @@ def test_an_environment_or_an_adapter_of_ones_own_is_named():
 
 @pytest.mark.parametrize("algorithm", [MaskablePPO, DQN])
 @pytest.mark.parametrize("wrap", [last_two_offers, Reversed, MaskInObservation, with_closure])
-def test_another_wrapper_does_not_hide_that_the_normalisation_is_missing(tmp_path, wrap, algorithm):
+def test_another_wrapper_does_not_hide_that_the_normalisation_is_missing(
+    tmp_path, caplog, wrap, algorithm
+):
     keys = {"norm_obs_keys": ["observation"]} if wrap is MaskInObservation else {}
     trained(vec_env.VecNormalize(dummy(wrap(make())), **keys), algorithm).save(tmp_path / "model")
     for given in (None, wrap(make())):
+        if given and algorithm is DQN and wrap in (MaskInObservation, with_closure):  # no trace
+            PolicySolver(algorithm.load(tmp_path / "model", env=given))
+            assert "DQN is scored without VecNormalize" in caplog.text
+            continue
         with pytest.raises((InputError, InputWarning), match="VecNormalize"):  # warnings raise here
             PolicySolver(algorithm.load(tmp_path / "model", env=given), env=wrap(make()))
 
@@ -394,16 +400,24 @@ def test_another_wrapper_does_not_hide_that_the_normalisation_is_missing(tmp_pat
 @pytest.mark.parametrize("steps", [N, N + 4])
 @pytest.mark.parametrize("name", [PAIRS, SHORTLIST])
 @pytest.mark.parametrize("algorithm", [DQN, QRDQN])
-def test_an_off_policy_model_warns_only_if_it_may_lack_its_normalisation(
-    tmp_path, algorithm, name, steps
+def test_an_off_policy_model_warns_only_if_it_lacks_its_normalisation(
+    tmp_path, caplog, algorithm, name, steps
 ):
     def reloaded(env):
         algorithm("MlpPolicy", env, buffer_size=99).learn(steps).save(tmp_path / "model")
         return algorithm.load(tmp_path / "model", env=make(name))
 
     PolicySolver(reloaded(make(name)))  # a warning would raise
-    with pytest.warns(InputWarning, match="whether it trained under VecNormalize"):
+    assert not caplog.text
+    with pytest.warns(InputWarning, match="the model trained under VecNormalize"):
         PolicySolver(reloaded(vec_env.VecNormalize(dummy(make(name)))))
+
+
+def test_an_off_policy_model_without_a_trace_gets_a_notice_and_no_warning(caplog):
+    model = trained(make(), DQN, buffer_size=99).learn(5)
+    model.set_env(make())
+    PolicySolver(model)  # a warning would raise
+    assert "does not show whether it trained under one" in caplog.text
 
 
 @pytest.mark.parametrize("algorithm", [PPO, DQN])

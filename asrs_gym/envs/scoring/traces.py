@@ -5,6 +5,7 @@ came through them, until it is given an environment. It also keeps `_last_origin
 on-policy model has that only from under a `VecNormalize`, and an off-policy model always has it.
 """
 
+import logging
 from typing import Any
 
 import gymnasium as gym
@@ -16,6 +17,7 @@ from asrs_gym.envs.scoring.effects import is_a
 from asrs_gym.envs.scoring.wrapping import Wrapping
 from asrs_gym.errors import InputError, warn
 
+_log = logging.getLogger("asrs_gym")
 LOADING_ADVICE = (
     "Load it with the environment that it trained on, wrappers included: Algorithm.load(path, "
     "env=env), where VecNormalize.load(file, env) brings back a VecNormalize's statistics."
@@ -64,16 +66,18 @@ def check_vec_normalize(model: Any, wrapping: Wrapping | None) -> None:
         return
     if (wrapping is None or wrapping.keeps_values) and _is_raw(model._last_obs):
         return
-    if not _is_off_policy(model):
+    had_one: bool | None = True
+    if _is_off_policy(model):
+        had_one = False if normalising else _had_vec_normalize(model, wrapping)
+    if had_one:
         warn(
             "the model trained under VecNormalize, and its environment has none. The score is "
             f"right only if norm_obs was False. {LOADING_ADVICE}"
         )
-    elif not normalising and not _is_a_step_behind(model, wrapping):
-        warn(
-            f"this {type(model).__name__} does not show whether it trained under VecNormalize, and "
-            "its environment has none. If it did, the score is wrong. A model that is loaded "
-            "without env does show it, unless another wrapper changes its observations."
+    elif had_one is None:  # nothing speaks against the score, so this is no warning
+        _log.warning(
+            f"This {type(model).__name__} is scored without VecNormalize, and does not show "
+            "whether it trained under one. If it did, the score is wrong: load it with that one."
         )
 
 
@@ -110,23 +114,24 @@ def _is_outside(observations: Any, space: gym.Space[Any]) -> bool:
     return bool(((observations < space.low) | (observations > space.high)).any())
 
 
-def _is_a_step_behind(model: Any, wrapping: Wrapping | None) -> bool:
-    """Whether an off-policy model of a batch of n surely trained without `VecNormalize`.
-
-    Its `_last_original_obs` is then from before its last step, and otherwise from after it. The
-    observation tells which by the cycles that are left, if training was one run of whole batches.
-    """
+def _had_vec_normalize(model: Any, wrapping: Wrapping | None) -> bool | None:
+    """Whether an off-policy model trained under `VecNormalize`, or None if nothing tells."""
     kept, steps = model._last_original_obs, getattr(model, "_n_calls", 0)
-    n = None if wrapping is None else wrapping.n_requests
-    if not n or not isinstance(kept, np.ndarray) or model._num_timesteps_at_start:
-        return False
-    if steps * len(kept) > model.num_timesteps or model._episode_num != steps // n * len(kept):
-        return False
+    if model._last_obs is not None:
+        return not _is_raw(model._last_obs) if _is_raw(kept) else None
+    # Its `_last_original_obs` is from after its last step if it did, and otherwise from before. In
+    # a batch of n, the cycles that are left tell which, if training was one run of whole batches.
+    if wrapping is None or not wrapping.keeps_values or not isinstance(kept, np.ndarray):
+        return None
+    n = wrapping.n_requests
+    is_one_run = not model._num_timesteps_at_start and steps * len(kept) <= model.num_timesteps
+    if not (n and is_one_run and model._episode_num == steps // n * len(kept)):
+        return None
     if kept.shape[1:] == (OBSERVATION_SIZE,):
         left, most = round(kept[0, -1] * HORIZON), HORIZON
     elif kept.shape[1:] == (8 * n,):
         left, most = view_requests(kept[0])[0, :, -1].sum(), n
     else:
-        return False
+        return None
     before, after = (min(n - done % n, most) for done in (steps - 1, steps))
-    return bool(left == before != after)
+    return None if before == after else {before: False, after: True}.get(left)

@@ -134,16 +134,16 @@ def _of_single(env: Env) -> Wrapping:
 
 def _of_workers(envs: Any) -> Wrapping:
     name = type(envs).__name__
-    if (
-        read := _ask_worker(envs, lambda env: (_of_single(env), _change_of(env.unwrapped)))
-    ) is not None:
+    read = _ask_worker(envs, lambda env: (_of_single(env), _change_of(env.unwrapped)))
+    if read is not None:
+        wrapping: Wrapping
         wrapping, change = read
         if change is not None:
             warn(change)
         _last_read[envs] = wrapping
         if wrapping.wrappers is None:
-            return _last_read[envs]
-        return replace(_last_read[envs], wrappers=wrapping.wrappers.following(envs))
+            return wrapping
+        return replace(wrapping, wrappers=wrapping.wrappers.following(envs))
     if envs not in _last_read:
         warn(
             f"the model's {name} is closed, so the wrappers inside it cannot be read, and the "
@@ -261,9 +261,8 @@ class _Stack:
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, key: str) -> Any:
                 text = io.StringIO()
-                return {"env": env, "text": text, "bytes": io.BytesIO(), "csv": csv.writer(text)}[
-                    key
-                ]
+                stand_ins = {"text": text, "bytes": io.BytesIO(), "csv": csv.writer(text)}
+                return env if key == "env" else stand_ins[key]
 
         wrapped: Env = Unpickler(io.BytesIO(self._current()[0])).load()
         for wrapper in single_layers(wrapped):
@@ -274,34 +273,39 @@ class _Stack:
         return wrapped
 
     def _current(self) -> tuple[bytes, str]:
-        if not isinstance(self._env, gym.Env):
-            if self._env is not None:
-                self._copy = _ask_worker(self._env, lambda env: _Stack(env)._copy) or self._copy
-            return self._copy
-        layers = list(single_layers(self._env))
-        kept, named = needed_layers(layers), named_layers(layers)
-        left_out = {id(layer) for layer in layers} - {id(layer) for layer in kept}
-        bare, buffer = type(self._env.unwrapped), io.BytesIO()
+        """The wrappers' pickle and their fingerprint, as they are now."""
+        if isinstance(self._env, gym.Env):
+            return _pickled_wrappers(self._env)
+        if self._env is not None:  # worker processes
+            self._copy = _ask_worker(self._env, _pickled_wrappers) or self._copy
+        return self._copy
 
-        class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-            def persistent_id(self, value: Any) -> str | None:
-                if isinstance(value, io.IOBase):  # scoring must not write to a training log
-                    return "text" if isinstance(value, io.TextIOBase) else "bytes"
-                if isinstance(value, _CSV_WRITER):
-                    return "csv"
-                return "env" if type(value) is bare else None
 
-            def reducer_override(self, value: Any) -> Any:
-                if id(value) in left_out:
-                    return _same, (value.env,)
-                return super().reducer_override(value)
+def _pickled_wrappers(env: Env) -> tuple[bytes, str]:
+    layers = list(single_layers(env))
+    kept, named = needed_layers(layers), named_layers(layers)
+    left_out = {id(layer) for layer in layers} - {id(layer) for layer in kept}
+    bare, buffer = type(env.unwrapped), io.BytesIO()
 
-        try:
-            Pickler(buffer).dump(kept[0])
-        except (TypeError, ValueError, RuntimeError, pickle.PicklingError) as error:
-            names = ", ".join(type(wrapper).__name__ for wrapper in kept)
-            raise InputError(f"the wrappers {names} cannot be copied: {error}. {_ADVICE}") from None
-        return buffer.getvalue(), ", ".join(type(w).__name__ + _statistics(w) for w in named[::-1])
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def persistent_id(self, value: Any) -> str | None:
+            if isinstance(value, io.IOBase):  # scoring must not write to a training log
+                return "text" if isinstance(value, io.TextIOBase) else "bytes"
+            if isinstance(value, _CSV_WRITER):
+                return "csv"
+            return "env" if type(value) is bare else None
+
+        def reducer_override(self, value: Any) -> Any:
+            if id(value) in left_out:
+                return _same, (value.env,)
+            return super().reducer_override(value)
+
+    try:
+        Pickler(buffer).dump(kept[0])
+    except (TypeError, ValueError, RuntimeError, pickle.PicklingError) as error:
+        names = ", ".join(type(wrapper).__name__ for wrapper in kept)
+        raise InputError(f"the wrappers {names} cannot be copied: {error}. {_ADVICE}") from None
+    return buffer.getvalue(), ", ".join(type(w).__name__ + _statistics(w) for w in named[::-1])
 
 
 def _same(value: Any) -> Any:
