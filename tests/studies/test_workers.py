@@ -142,6 +142,16 @@ def test_a_solver_that_only_takes_notes_keeps_them_all(module, caplog):
     assert mine.seen == [instance.name for instance in INSTANCES] and not caplog.text
 
 
+def test_a_solver_that_cannot_repeat_its_results_keeps_its_notes(module, tmp_path, caplog):
+    # A file that grows stands in for the clock.
+    source = f"seen = []\ndef tick():\n with open({str(tmp_path / 'clock')!r}, 'a') as file:\n"
+    source += "  return file.write('.') + file.tell()"
+    mine = module("mine", source + SOLVE.format("seen.append(instance.name) or tick()"))
+    assert shifts(mine.solve) == [2, 3, 6, 0]
+    assert mine.seen == [instance.name for instance in INSTANCES]
+    assert "does not repeat its results" in caplog.text
+
+
 def test_a_solver_that_remembers_resumes_from_the_state_that_it_began_with(
     module, tmp_path, monkeypatch, caplog
 ):

@@ -17,8 +17,8 @@ def distinct_warehouses(instances: Sequence[Instance]) -> list[Warehouse]:
     """The instances' warehouses, each once."""
     objects = {id(instance.warehouse): instance.warehouse for instance in instances}
     distinct: dict[Warehouse | str, Warehouse] = {}
-    for own in objects.values():
-        distinct.setdefault(own if is_built_in(own) else describe(own), own)
+    for each in objects.values():
+        distinct.setdefault(each if is_built_in(each) else describe(each), each)
     return list(distinct.values())
 
 
@@ -48,9 +48,9 @@ def digest_demand(
         A digest of the requests and the stock, wherever their files lie.
     """
     demand = demand.as_used(warehouse, rotation)
-    names = [own.name for own in fields(demand) if own.name not in _ONLY_FOR_MESSAGES]
+    names = [field.name for field in fields(demand) if field.name not in _ONLY_FOR_MESSAGES]
     values = {name: getattr(demand, name) for name in names}
-    return digest(describe({name: own for name, own in values.items() if own is not None}))
+    return digest(describe({name: value for name, value in values.items() if value is not None}))
 
 
 def digest_scenario(scenario: Scenario) -> str:

@@ -3,7 +3,7 @@
 A worker starts each run from a copy of the solver or policy as the study was given it. Here the
 object itself runs, so that its owner can read what it has counted or noted. If runs have changed
 it, its second and its last run are made by such a copy as well. Should either differ, the copies'
-results count.
+results count, unless two copies differ too: then the cause is a clock or an unseeded generator.
 """
 
 import logging
@@ -34,6 +34,7 @@ def in_this_process(tasks: Sequence[Task[R]], snapshots: Mapping[str, Snapshot])
     last = {task.method_name: task for task in tasks}
     by_original: dict[str, list[Task[R]]] = defaultdict(list)
     remembering: set[str] = set()
+    unrepeatable: set[str] = set()
     for task in tasks:
         name = task.method_name
         if name in remembering:
@@ -42,12 +43,20 @@ def in_this_process(tasks: Sequence[Task[R]], snapshots: Mapping[str, Snapshot])
         earlier = by_original[name]
         # The first is checked too, since another method or an earlier call may have changed it.
         checked = name in snapshots and (len(earlier) < 2 or task is last[name])
-        changed = checked and _has_changed(task, snapshots[name])
+        changed = checked and name not in unrepeatable and _has_changed(task, snapshots[name])
         number, run = run_task(task)
-        if changed and (fresh := _other_result(task, run, snapshots[name])) is not None:
+        fresh = _other_result(task, run, snapshots[name]) if changed else None
+        if fresh is not None and _other_result(task, fresh, snapshots[name]) is not None:
+            _log.warning(
+                f"{name!r} changes as it runs, and does not repeat its results, as under a time "
+                "limit. It keeps here what it has from the runs before, and would not on a worker"
+            )
+            unrepeatable.add(name)
+        elif fresh is not None:
             _log.warning(
                 f"{name!r} changes as it runs, and its results may depend on the runs before. Each "
-                "run therefore starts from a copy of it as it was given, as it does on a worker"
+                "run therefore starts from a copy of it as it was given, as it does on a worker, "
+                "and the object itself sees no further runs"
             )
             remembering.add(name)
             run = fresh
