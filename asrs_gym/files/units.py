@@ -1,8 +1,10 @@
 """Units of time, mass, length and quantity, as exports write them."""
 
 import re
+from functools import lru_cache
 
 from asrs_gym.files.spelling import plain
+from asrs_gym.limits import MAX_FILE_COLUMNS
 
 
 def _table(factors: dict[str, float]) -> dict[str, float]:
@@ -55,6 +57,7 @@ def is_pallet_unit(text: str) -> bool:
     return bool(_PALLET.fullmatch(plain(text)))
 
 
+@lru_cache(maxsize=MAX_FILE_COLUMNS)
 def bare_name(header: str) -> str:
     """A header's plain name, without a unit in brackets."""
     return plain(_BRACKETS.sub("", header[:200]))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import cloudpickle
@@ -29,6 +29,7 @@ from asrs_gym.envs.scoring.effects import (
 )
 from asrs_gym.errors import InputError, warn
 
+T = TypeVar("T")
 Env = gym.Env[Any, Any]
 Filter = Callable[[Any, Bools], Any]  # from an observation and its mask to an observation
 
@@ -136,7 +137,6 @@ def _of_workers(envs: Any) -> Wrapping:
     name = type(envs).__name__
     read = _ask_worker(envs, lambda env: (_of_single(env), _change_of(env.unwrapped)))
     if read is not None:
-        wrapping: Wrapping
         wrapping, change = read
         if change is not None:
             warn(change)
@@ -158,11 +158,12 @@ def _of_workers(envs: Any) -> Wrapping:
     return _last_read[envs]
 
 
-def _ask_worker(envs: Any, function: Callable[[Env], Any]) -> Any:
+def _ask_worker(envs: Any, function: Callable[[Env], T]) -> T | None:
     """What a function makes of the first environment, or None if its process has ended."""
     with suppress(EOFError, ConnectionError):
         if not envs.closed:
-            return visit(envs, function, [0])[0]
+            answer: T = visit(envs, function, [0])[0]
+            return answer
     return None
 
 

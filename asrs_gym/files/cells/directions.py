@@ -33,7 +33,7 @@ def type_meaning(table: Table) -> Callable[[str], str | None]:
 
     @cache
     def meaning(text: str) -> str | None:
-        by_pattern = (own for own, words in types.items() if matches(text, words))
+        by_pattern = (key for key, words in types.items() if matches(text, words))
         return exact.get(fold(text)) or next(by_pattern, None) or _MEANING.get(plain(text))
 
     return meaning
@@ -171,7 +171,7 @@ def _out_sign(table: Table, signs: Floats, out: Bools) -> int:
     usual = int(np.sign(signs[rows].sum()) or signs[rows[0]])
     # A reversal follows its movement, so the oldest row, at one end or the other, is none.
     if usual not in signs[rows[[0, -1]]]:
-        lines = " or ".join(table.line("out_sign", own) for own in ("positive", "negative"))
+        lines = " or ".join(table.line("out_sign", sign) for sign in ("positive", "negative"))
         raise table.error(
             rows[0],
             f"retrievals have both signs, and either could mark a reversal; {WRITE} {lines}",

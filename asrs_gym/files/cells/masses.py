@@ -92,8 +92,8 @@ def _measures(
         return factors.get(plain(unit), usual)
 
     def split(text: str) -> tuple[float, float]:
-        own = None if is_number(text) else _WITH_UNIT.fullmatch(text[:60])
-        return (number(own[1]), factor(own[2])) if own else (number(text), np.nan)
+        match = None if is_number(text) else _WITH_UNIT.fullmatch(text[:60])
+        return (number(match[1]), factor(match[2])) if match else (number(text), np.nan)
 
     parsed = table.parse(name, split, (np.nan, np.nan), required)
     values, in_cells = np.array(parsed).reshape(-1, 2).T
@@ -110,7 +110,7 @@ def share_masses(table: Table, pallets: Floats) -> None:
     per = table.mapping.mass_per or ("row" if "total" in name else "pallet" * ("pallet" in name))
     if per == "row":
         mass = table.values["mass"] = mass / np.maximum(pallets, 1)
-    lines = " or ".join(table.line("mass_per", own) for own in ("pallet", "row"))
+    lines = " or ".join(table.line("mass_per", choice) for choice in ("pallet", "row"))
     table.refuse(
         (pallets > 1) & ~np.isnan(mass) & (not per),
         lambda k: (

@@ -103,8 +103,8 @@ def _cut_column(table: Table, name: str) -> _Cut:
     of_column = unit if unit and written_zone(unit, set()) else ""
     dates = []
     for before, after, zone in around:
-        own, rest = split_zone(after)
-        dates.append((tidy(f"{before} {rest}"), own or zone or of_column))
+        of_date, rest = split_zone(after)
+        dates.append((tidy(f"{before} {rest}"), of_date or zone or of_column))
     return _Cut(dates, index, clocks)
 
 
@@ -112,7 +112,7 @@ def _date_order(table: Table, cuts: dict[str, _Cut]) -> str:
     """What the user says, or else what the dates leave as the one likely reading."""
     if table.mapping.date_order:
         return table.mapping.date_order
-    texts = dict.fromkeys(text for own in cuts.values() for text, _ in own.dates)
+    texts = dict.fromkeys(text for each in cuts.values() for text, _ in each.dates)
     found = [parts for text in texts if (parts := YEAR_LAST.fullmatch(text))]
     left_out = (tidy(cut(text)[0]) for name in (*cuts, "date") for text in table.sample(name))
     witnesses = (*found, *filter(None, map(YEAR_LAST.fullmatch, left_out)))
@@ -121,9 +121,10 @@ def _date_order(table: Table, cuts: dict[str, _Cut]) -> str:
     table.date_order = order if settling else None
 
     def refuse(text: str, cause: str, other: str) -> None:
-        lines = " or ".join(table.line("date_order", own) for own in (order, other))
-        name = next(name for name, own in cuts.items() if text in dict(own.dates))
-        row = int(np.array([own == text for own, _ in cuts[name].dates])[cuts[name].which].argmax())
+        lines = " or ".join(table.line("date_order", choice) for choice in (order, other))
+        name = next(name for name, each in cuts.items() if text in dict(each.dates))
+        is_it = np.array([written == text for written, _ in cuts[name].dates])
+        row = int(is_it[cuts[name].which].argmax())
         table.report.fault(
             table.error(
                 row,
@@ -133,7 +134,7 @@ def _date_order(table: Table, cuts: dict[str, _Cut]) -> str:
         )
 
     if short := list(filter(_SHORT_YEAR.fullmatch, texts)):
-        last, first = (_span(short, own) for own in (order, "ymd"))
+        last, first = (_span(short, choice) for choice in (order, "ymd"))
         dashed = next((p[0] for p in found if p[2] == "-" and p[0] in short), None)
         # A log is short. If the year at the front makes it far shorter, that may be the year.
         if first < last / 2 or dashed:
@@ -224,15 +225,15 @@ def _due_by_day(table: Table, time: Ints, due: Ints, clock: Ints) -> Bools:
 
 def _zones(table: Table, cuts: dict[str, _Cut]) -> dict[str, tzinfo | None]:
     """The zone for each name in the cells, where "" stands for no name."""
-    names = {zone for own in cuts.values() for text, zone in own.dates if text}
-    own = named_zone(table.mapping.time_zone) if table.mapping.time_zone else None
-    zones = {name: written_zone(name, names) or own for name in names if name} | {"": own}
-    if own is not None:  # the user's word settles what a name such as BST means
-        seasons = {datetime(2026, month, 15, tzinfo=own) for month in (1, 7)}
+    names = {zone for each in cuts.values() for text, zone in each.dates if text}
+    mapped = named_zone(table.mapping.time_zone) if table.mapping.time_zone else None
+    zones = {name: written_zone(name, names) or mapped for name in names if name} | {"": mapped}
+    if mapped is not None:  # the user's word settles what a name such as BST means
+        seasons = {datetime(2026, month, 15, tzinfo=mapped) for month in (1, 7)}
         usual = {when.tzname(): timezone(when.utcoffset() or timedelta()) for when in seasons}
         for name in names:
             if abbreviation(name) in usual:
-                zones[name] = own if is_windows_id(name, names) else usual[abbreviation(name)]
+                zones[name] = mapped if is_windows_id(name, names) else usual[abbreviation(name)]
     write = f"{WRITE} a line like {table.line('time_zone', 'Europe/Berlin')}"
     for name, column in cuts.items():
         for k, (text, zone) in enumerate(column.dates):
@@ -254,13 +255,12 @@ def _offsets(
     of_dates = [zones[zone] for _, zone in column.dates]
     for zone in set(of_dates):
         if zone is not None:
-            rows = np.array([own == zone for own in of_dates])[column.which] & (wall != _UNKNOWN)
+            in_zone = np.array([of_date == zone for of_date in of_dates])
+            rows = in_zone[column.which] & (wall != _UNKNOWN)
             before[rows], after[rows] = offsets(zone, wall[rows])
     cells = table.cells[name]
-    if name in (
-        "due",
-        "expiry",
-    ):  # the later reading holds no request to a time that it was not given
+    # The later reading holds no request to a time that it was not given.
+    if name in ("due", "expiry"):
         return np.minimum(before, after)
     table.refuse(
         before < after,
@@ -275,7 +275,9 @@ def _offsets(
         rows = np.flatnonzero(twice & (wall // _DAY == day))[:: -1 if (steps < 0).any() else 1]
         back = np.flatnonzero(np.diff(wall[rows]) < 0)
         if len(back) != 1 or ((steps < 0).any() and (steps > 0).any()):
-            lines = " or ".join(table.line("repeated_hour", own) for own in ("first", "second"))
+            lines = " or ".join(
+                table.line("repeated_hour", choice) for choice in ("first", "second")
+            )
             raise table.error(
                 rows[0],
                 f"{name} {cells[rows[0]]!r} came twice, since clocks went back, and the order of "

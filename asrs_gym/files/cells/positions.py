@@ -103,7 +103,7 @@ def _split_codes(table: Table, required: bool) -> None:
     found = {code: pattern.fullmatch(code[:100]) for code in set(codes)}
     fits = np.array([found[code] is not None for code in codes], bool)
     odd = ~fits & np.array([bool(code) for code in codes], bool)
-    other_forms = any(re.search(r"\d\W+\d", code) for code, own in found.items() if not own)
+    other_forms = any(re.search(r"\d\W+\d", code) for code, match in found.items() if not match)
     example = next((code for code in codes if re.search(r"\d", code)), "")
     line = table.line("bin_code", template_like(example))
     advice = f"{WRITE} {line}, with the parts in their order"
@@ -133,7 +133,7 @@ def _split_codes(table: Table, required: bool) -> None:
         )
     for name in pattern.groupindex:
         table.ignore(name)
-        parts = {code: own[name] if own else "" for code, own in found.items()}
+        parts = {code: match[name] if match else "" for code, match in found.items()}
         table.cells[name] = [parts[code] for code in codes]
 
 

@@ -93,7 +93,7 @@ def _per_pallet(table: Table, pieces: Bools, units: list[str]) -> Floats:
     for k in np.flatnonzero(pieces & np.isnan(sizes)).tolist():
         if (key := (skus[k], units[k])) not in known:
             sku, unit = fold(skus[k]), fold(units[k])
-            by_pattern = (given[own] for own in patterns if matches(sku, [own]))
+            by_pattern = (given[pattern] for pattern in patterns if matches(sku, [pattern]))
             known[key] = exact.get(sku) or exact.get(unit) or next(by_pattern, np.nan)
             by_unit = sku not in exact and unit in exact
             if given and unit and not by_unit and unit_of.setdefault(sku, unit) != unit:

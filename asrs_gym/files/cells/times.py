@@ -190,7 +190,7 @@ def _numeric_clocks(table: Table, name: str, beside: str, unit: str | None) -> d
     digits = max(map(len, texts))
     form = unit if unit in _PACKED_CLOCKS else "hhmm" if digits <= 4 else "hhmmss"
     parts = {text: _PACKED_CLOCKS[form].fullmatch(text.zfill(len(form))) for text in texts}
-    packed = {text: ":".join(own.groups()) for text, own in parts.items() if own}
+    packed = {text: ":".join(match.groups()) for text, match in parts.items() if match}
     if unit in _PACKED_CLOCKS:
         return packed
     number = number_parser(table, [name])
@@ -202,14 +202,14 @@ def _numeric_clocks(table: Table, name: str, beside: str, unit: str | None) -> d
     if unit in (None, "spreadsheet") and 0 <= low <= high < 1 and high:
         times = _milliseconds(np.array([values[text] for text in texts]), _precision(texts))
         pairs = zip(texts, np.minimum(times, 86_399_999).tolist(), strict=True)
-        return {text: str(timedelta(milliseconds=own)) for text, own in pairs}
+        return {text: str(timedelta(milliseconds=count)) for text, count in pairs}
     if unit is None and len(packed) == len(texts):
         padded = all(len(text) == len(form) for text in texts)
         zeros = any(text[0] == "0" for text in texts)
         if (padded and (zeros or digits == 6)) or _all(PACKED_DATE, table.cells[beside]):
             return packed
         if low >= 10_000 or (digits <= 4 and len(set(table.cells[beside])) > 1 and low):
-            lines = " or ".join(table.line("time_unit", own) for own in (form, "s"))
+            lines = " or ".join(table.line("time_unit", each) for each in (form, "s"))
             raise table.error(
                 0,
                 f"{name} {table.cells[name][0]!r} could be a time of day ({form}) for the date "

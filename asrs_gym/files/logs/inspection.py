@@ -56,19 +56,19 @@ def inspect_file(
     report = Report(inspecting=True)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        own, of_stock = read_mapping(options, mapping)
-        kind = kind or ("log" if stock is not None else _kind_of(source, own, of_stock))
+        of_log, of_stock = read_mapping(options, mapping)
+        kind = kind or ("log" if stock is not None else _kind_of(source, of_log, of_stock))
         with report.step():
             if kind == "log":
-                demand = load_log(source, stock_source, own, of_stock, report)
+                demand = load_log(source, stock_source, of_log, of_stock, report)
                 if demand is not None:
                     demand.check_read(warehouse)
             elif kind == "requests":
-                load_requests(source, warehouse, own, report)
+                load_requests(source, warehouse, of_log, report)
             else:
                 stock_of(read_stock_table(source, of_stock, report), spellings_of_codes(False))
     report.notes = list(dict.fromkeys(str(warning.message) for warning in caught))
-    report.mapping = _draft(report, own, of_stock)
+    report.mapping = _draft(report, of_log, of_stock)
     return report
 
 
@@ -78,10 +78,10 @@ def _kind_of(source: Source, mapping: Mapping, of_stock: Mapping) -> str:
     names: set[str] = set()
     dated = False
     mapped_expiry = [*mapping.columns.get("expiry", ()), *of_stock.columns.get("expiry", ())]
-    for kind, own in ((REQUESTS, mapping), (LOG, mapping), (STOCK, of_stock)):
+    for kind, of_kind in ((REQUESTS, mapping), (LOG, mapping), (STOCK, of_stock)):
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
-            header = open_table(source, kind, own)[0]
-            found = {*candidates(header.cells, kind, own), *own.defaults}
+            header = open_table(source, kind, of_kind)[0]
+            found = {*candidates(header.cells, kind, of_kind), *of_kind.defaults}
             lacks[kind.name], names = kind.missing(found), names | found
             expiry = locate_details(header, STOCK, Mapping()).get("expiry", [])
             expiry += [k for title in mapped_expiry for k in find(header.cells, title)]
@@ -108,13 +108,13 @@ def _draft(report: Report, mapping: Mapping, of_stock: Mapping) -> str:
     messages = report.faults + report.notes
     proposals = [line for message in messages for line in proposed_lines(message)]
     for reading in report.files:
-        own = of_stock if reading.kind == "stock" else mapping
+        of_kind = of_stock if reading.kind == "stock" else mapping
         for name, header in reading.labels.items():
-            key, value = f"{own.prefix}columns.{name} = ", toml(header)
+            key, value = f"{of_kind.prefix}columns.{name} = ", toml(header)
             if name in reading.guessed:
                 lines.append(f"{key}{value}  # a guess from its values: check it")
             # A column that is found anyway must not clash with a line that is proposed for it.
-            elif name not in own.columns and not any(
+            elif name not in of_kind.columns and not any(
                 line.startswith(key) or value in line.partition(" = ")[2] for line in proposals
             ):
                 lines.append(key + value)

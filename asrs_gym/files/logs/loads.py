@@ -36,7 +36,7 @@ def merge_lines(table: Table, *keys: str) -> None:
     ids = values["pallet"].tolist()
     first: dict[object, int] = {}
     lines = zip(ids, *(values[key].tolist() for key in keys), strict=True)
-    into = np.array([first.setdefault(own, k) if own[0] else k for k, own in enumerate(lines)], int)
+    into = np.array([first.setdefault(key, k) if key[0] else k for k, key in enumerate(lines)], int)
     again = into != np.arange(len(table))
     if table.mapping.mixed_pallets is None:
         return table.refuse(

@@ -197,7 +197,7 @@ def _count_movements(table: Table, held: Stock | None) -> None:
 def _keep_first_skus(table: Table, held: Stock | None) -> None:
     """A mixed pallet leaves under the SKU that it came with, whichever line is first then."""
     values = table.values
-    sku_of = {} if isinstance(held, Counts | None) else {own.id: own.sku for own in held or ()}
+    sku_of = {} if isinstance(held, Counts | None) else {load.id: load.sku for load in held or ()}
     for k in np.argsort(values["time"], kind="stable").tolist():
         if (name := values["pallet"][k]) and values["is_storage"][k]:
             sku_of[name] = values["sku"][k]
@@ -242,7 +242,7 @@ def _least_stock(table: Table) -> Stock:
 
 
 def _counts(held: Stock) -> Counter[str]:
-    return +Counter(held if isinstance(held, Counts) else (own.sku for own in held))
+    return +Counter(held if isinstance(held, Counts) else (load.sku for load in held))
 
 
 def _check_skus_exist(table: Table, held: Stock) -> None:
@@ -258,7 +258,7 @@ def _check_skus_exist(table: Table, held: Stock) -> None:
 def _check_near_matches(table: Table, held: Stock) -> None:
     """Name a code that is retrieved, and that the stock or a storage spells a little otherwise."""
     values, stores = table.values, table.values["is_storage"]
-    named = set() if isinstance(held, Counts) else {own.id for own in held}
+    named = set() if isinstance(held, Counts) else {load.id for load in held}
     for name, noun, stocked in (("sku", "SKU", set(_counts(held))), ("pallet", "pallet", named)):
         if name not in values or table.mapping.leading_zeros == "keep":
             continue

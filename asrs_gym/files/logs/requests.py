@@ -54,8 +54,10 @@ def read_requests(
     Raises:
         InputError: If the file is wrong or has two readings. It names the row and the way out.
     """
-    own, _ = read_mapping(options, mapping)
-    instance = load_requests(table_source(path, "requests"), warehouse, own, report or Report())
+    of_requests, _ = read_mapping(options, mapping)
+    instance = load_requests(
+        table_source(path, "requests"), warehouse, of_requests, report or Report()
+    )
     assert instance is not None  # only an inspection goes past a fault
     return instance
 

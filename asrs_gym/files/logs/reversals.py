@@ -49,7 +49,7 @@ def undo_reversals(table: Table) -> None:
     values["amount"] = remains * values["per_pallet"]
     lone = reverses & (remains > 0)
     if table.mapping.lone_reversals is None:
-        lines = [table.line("lone_reversals", own) for own in ("move", "skip")]
+        lines = [table.line("lone_reversals", choice) for choice in ("move", "skip")]
         table.refuse(
             lone,
             lambda k: (

@@ -148,16 +148,16 @@ def _leave_out_empty_bins(table: Table) -> None:
 
 def _parse_arrivals(table: Table, epoch: datetime | None) -> None:
     """Put the pallets' arrivals on the log's clock."""
-    own = parse_times(table, ["arrival"], number_parser(table, ["arrival"]), required=False)
+    start = parse_times(table, ["arrival"], number_parser(table, ["arrival"]), required=False)
     seconds = table.values["arrival"]
-    if own is not None and epoch is not None:
-        seconds += seconds_between(epoch, own)
+    if start is not None and epoch is not None:
+        seconds += seconds_between(epoch, start)
         if (late := seconds >= 86_400).any():
             warn(
                 f"{table.source}, row {table.rows[late.argmax()]}: this pallet arrived after the "
                 "log's first day, but the stock should be that at the log's start"
             )
-    elif own is not None:
+    elif start is not None:
         seconds -= np.nanmax(seconds, initial=0)
     table.refuse(
         np.abs(seconds) > MAX_RELEASE_SECONDS,

@@ -70,8 +70,10 @@ def _bare_totals(table: Table) -> Bools:
         ends: dict[float, set[int]] = {0.0: {0}}
         for k in (*rows, -1):
             ends.setdefault(float(running[k]), set()).add(int(counts[k]))
-        for k, own in zip(rows, claims, strict=True):
-            for other in (round(running[k] + sign * claim, 3) for claim in own for sign in (1, -1)):
+        for k, of_row in zip(rows, claims, strict=True):
+            for other in (
+                round(running[k] + sign * claim, 3) for claim in of_row for sign in (1, -1)
+            ):
                 if run := max((abs(end - counts[k]) for end in ends.get(other, ())), default=0):
                     found[k], longest = True, max(longest, run)
     # One row equals another too often for that to say anything.

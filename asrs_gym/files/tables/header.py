@@ -15,6 +15,7 @@ from asrs_gym.files.tables.looks import CLOCK, DATE, all_like, guess_column
 from asrs_gym.files.tables.mapping import WRITE, Mapping
 from asrs_gym.files.tables.report import Report
 from asrs_gym.files.units import bare_name
+from asrs_gym.limits import MAX_FILE_COLUMNS
 
 HEADER_ROWS = 50  # a header must be among so many rows that are not empty
 # What a mapping may call a column, since one mapping may serve several kinds of file.
@@ -123,7 +124,7 @@ def _check_unit(header: Header, name: str, mapping: Mapping, report: Report) -> 
             warn(doubt)
 
 
-@lru_cache(maxsize=2000)
+@lru_cache(maxsize=3 * MAX_FILE_COLUMNS)  # an inspection asks for each kind
 def _fits(kind: Kind, cell: str) -> list[tuple[int, int]]:
     """The numbers of the columns that a header could name, each with the rank of that name."""
     name = bare_name(cell)
@@ -188,7 +189,7 @@ def locate_columns(header: Header, kind: Kind, mapping: Mapping, report: Report)
 
 def _mapped(name: str, mapping: Mapping) -> list[str | int]:
     names = (name, *_SYNONYMS.get(name, "").split())
-    return next((mapping.columns[own] for own in names if own in mapping.columns), [])
+    return next((mapping.columns[key] for key in names if key in mapping.columns), [])
 
 
 def _listed_headers(name: str, mapping: Mapping) -> list[str | int]:

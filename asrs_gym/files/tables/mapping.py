@@ -100,22 +100,22 @@ def read_mapping(
         source, values = "the mapping", dict(given or {})  # type: ignore[arg-type]
     try:
         of_stock = values.pop("stock", {})
-        own = _table(_KEYS, "", values)
+        of_log = _table(_KEYS, "", values)
         stock = _table(_KEYS, "stock.", of_stock)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     for key in ("encoding", "decimal", "date_order"):
         if value := getattr(options, key):
-            own[key] = value
+            of_log[key] = value
             stock.pop(key, None)
-    for settings, sheet in ((own, options.sheet), (stock, options.stock_sheet)):
+    for settings, sheet in ((of_log, options.sheet), (stock, options.stock_sheet)):
         if sheet is not None:
             settings["sheet"] = sheet
-    shared = {key: own[key] for key in own.keys() - _OF_THE_LOG_ALONE}
+    shared = {key: of_log[key] for key in of_log.keys() - _OF_THE_LOG_ALONE}
     of_stock = Mapping(
-        **shared | stock, given=stock, prefix="stock.", borrowed=own.get("columns", {})
+        **shared | stock, given=stock, prefix="stock.", borrowed=of_log.get("columns", {})
     )
-    return Mapping(**own, given=own), of_stock
+    return Mapping(**of_log, given=of_log), of_stock
 
 
 def _load(file: Source) -> dict[str, Any]:
@@ -273,6 +273,6 @@ def given_lines(*mappings: Mapping) -> Iterator[str]:
     """The lines of a file that gives these mappings."""
     for mapping in mappings:
         for key, value in mapping.given.items():
-            for name, own in value.items() if isinstance(value, dict) else [(None, value)]:
+            for name, entry in value.items() if isinstance(value, dict) else [(None, value)]:
                 dotted = "" if name is None else f".{name if name in _BARE_KEYS else toml(name)}"
-                yield f"{mapping.prefix}{key}{dotted} = {toml(own)}"
+                yield f"{mapping.prefix}{key}{dotted} = {toml(entry)}"

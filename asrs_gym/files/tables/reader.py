@@ -84,7 +84,7 @@ def read_table(given: Source, kind: Kind, mapping: Mapping, report: Report) -> T
             table.cells[name] = without_nulls(table.cells[name])
     for name, text in mapping.defaults.items():
         if any(column.name == name for column in kind.columns):
-            table.cells[name] = [own or text for own in table.cells.get(name, [""] * len(table))]
+            table.cells[name] = [cell or text for cell in table.cells.get(name, [""] * len(table))]
     for name in list(table.cells):
         if numbers and not any(table.cells[name]) and not _is_needed(table, name):
             if not table.named_loosely(name):

@@ -137,9 +137,9 @@ class Table:
             )
         kept = (~rows).tolist()
         self.rows = self.rows[~rows]
-        self.cells = {name: list(compress(own, kept)) for name, own in self.cells.items()}
-        self.others = {place: list(compress(own, kept)) for place, own in self.others.items()}
-        self.values = {name: own[~rows] for name, own in self.values.items()}
+        self.cells = {name: list(compress(column, kept)) for name, column in self.cells.items()}
+        self.others = {place: list(compress(column, kept)) for place, column in self.others.items()}
+        self.values = {name: column[~rows] for name, column in self.values.items()}
 
     def leave_out_faulty(self) -> None:
         """Drop the rows that an inspection went past."""

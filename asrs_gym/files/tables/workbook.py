@@ -179,7 +179,7 @@ def _padded_styles(styles: bytes) -> dict[int, int]:
 def _check_extent(source: str, xml: bytes) -> None:
     """calamine holds the whole rectangle of a sheet, which one stray cell can make vast."""
     far = {cell[1] for cell in re.finditer(_FILLED % b"2,3", xml)}
-    letters = max(far, key=lambda own: (len(own), own), default=b"Z")
+    letters = max(far, key=lambda name: (len(name), name), default=b"Z")
     width = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
     if width * 2**20 > MAX_SHEET_CELLS:  # a sheet has at most so many rows
         rows = (int(cell[2]) for cell in re.finditer(_FILLED % b"1,3", xml))

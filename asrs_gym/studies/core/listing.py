@@ -114,7 +114,7 @@ def _lines(
     padded = []
     for k, lines in cells.items():
         blank = [""] * (height - len(lines))
-        own = blank + lines if from_below else lines + blank
-        gaps = [(line, " " * (widths[k] - cell_len(line))) for line in own]
+        filled = blank + lines if from_below else lines + blank
+        gaps = [(line, " " * (widths[k] - cell_len(line))) for line in filled]
         padded.append([line + gap if k < text_columns else gap + line for line, gap in gaps])
     return [(" " * _GAP).join(line).rstrip() for line in zip(*padded, strict=True)]

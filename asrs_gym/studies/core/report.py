@@ -33,7 +33,7 @@ def write_report(
         pictures: For each group of runs, its figures with their captions.
     """
     images = {
-        group: [(caption, encoded(own)) for caption, own in figures]
+        group: [(caption, encoded(figure)) for caption, figure in figures]
         for group, figures in pictures.items()
     }
     write_page(
