@@ -237,6 +237,8 @@ def check_request(request: Request, warehouse: Warehouse) -> None:
         ("tier", request.tier, warehouse.tiers),
         ("depth", request.depth, warehouse.depths),
     ):
+        if type(value) is int and 1 <= value <= count:  # the usual case, asked first for speed
+            continue
         if isinstance(value, int | np.integer) and not 1 <= value <= count:
             why = f"{name}s count from 1" if value < 1 else f"the last {name} is {count:,}"
             raise InputError(f"{name} {value} is outside the warehouse: {why}")
@@ -258,10 +260,11 @@ def _without_derived(state: dict[str, Any]) -> dict[str, Any]:
 
 def _plain(request: Request) -> Request:
     """The request without what a row of a DataFrame brings: 3.0 for 3, NaN for None, a duration."""
-    place = {name: getattr(request, name) for name in ("rack", "column", "tier", "depth")}
+    whole = type(request.rack) is type(request.column) is type(request.tier) is int
     usual = type(request.id) is str and type(request.release) is float and request.mass is None
-    if usual and all(type(part) is int for part in place.values()):
+    if whole and usual and type(request.depth) is int:
         return request
+    place = {name: getattr(request, name) for name in ("rack", "column", "tier", "depth")}
     return replace(
         request,
         **{name: as_whole(part, part) for name, part in place.items()},

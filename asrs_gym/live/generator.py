@@ -69,12 +69,13 @@ class DemandGenerator:
 
     def draw(self, rng: np.random.Generator, warehouse: Warehouse | None = None) -> Demand:
         """Draw the stock and the requests of one run in this aisle."""
-        pallets, count = self.pallets(warehouse), self.retrievals(warehouse)
+        lanes = lanes_of(warehouse)  # whose warehouse is complete, and so is quick to look up
+        pallets, count = self.pallets(lanes.warehouse), self.retrievals(lanes.warehouse)
         skus = min(self.skus, pallets)  # each has at least one pallet
         rates = rng.permutation(np.arange(1, skus + 1) ** -float(self.skew))
         stock = spread_stock(rates, pallets)
 
-        gap = lanes_of(warehouse).typical_seconds / self.load
+        gap = lanes.typical_seconds / self.load
         starts_burst = rng.random(count) < 1 / self.burst
         retrieved_at = np.cumsum(rng.exponential(gap * self.burst, count) * starts_burst)
         sku = rng.choice(skus, count, p=rates / rates.sum())
