@@ -14,7 +14,7 @@ from numba.core import event
 _log = logging.getLogger("asrs_gym.jit.cache")
 
 
-class _Line(event.Listener):
+class _Line(event.Listener):  # type: ignore[misc]
     """Numba compiles the kernels that another calls in the middle of compiling that one."""
 
     def __init__(self) -> None:

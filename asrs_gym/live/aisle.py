@@ -11,7 +11,16 @@ from asrs_gym.checks import check_whole
 from asrs_gym.live.decisions import Move, codes_of, move_of, place_of
 from asrs_gym.live.lanes import Lanes
 from asrs_gym.live.rules import PUT
-from asrs_gym.live.view import HALF_LIVES, IN_STOCK, LONG, OCCUPANCY, CraneView, View, record_type
+from asrs_gym.live.view import (
+    HALF_LIVES,
+    IN_STOCK,
+    LONG,
+    OCCUPANCY,
+    CraneView,
+    View,
+    record_type,
+    with_all_fields,
+)
 
 _SKU_TABLE = record_type("stock wanted", " ".join(HALF_LIVES))
 
@@ -55,7 +64,7 @@ class Aisle:
         """NumPy makes the copy of a read-only array writable."""
         vars(self).update(state)
         if "view" in state:  # for a pickle of the first release, its simulator makes one
-            vars(self)["view"] = View._make(map(read_only, state["view"]))
+            vars(self)["view"] = View._make(map(read_only, with_all_fields(state["view"])))
         if self.crane is not None:
             vars(self)["crane"] = CraneView._make(map(read_only, self.crane))
 

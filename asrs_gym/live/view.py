@@ -136,3 +136,13 @@ def blank_loads(shape: Any, kind: np.dtype[np.void]) -> Any:
     loads["sku"] = loads["pallet"] = loads["batch"] = NONE
     loads["due"] = loads["expiry"] = np.inf
     return loads
+
+
+def with_all_fields(view: View) -> View:
+    """A view whose records have today's fields. Those of the second release lack the traits."""
+    for name, kind in {"loads": LOAD, "conveyor": REQUEST, "window": REQUEST}.items():
+        if (stored := getattr(view, name)).dtype != kind:
+            records = blank_loads(stored.shape, kind)
+            records[list(stored.dtype.names)] = stored
+            view = view._replace(**{name: records})
+    return view

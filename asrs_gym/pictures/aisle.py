@@ -54,7 +54,7 @@ def aisle_text(aisle: Aisle, cycles: np.ndarray, moves: np.ndarray | None = None
     speed = _speed(aisle).reshape(2, len(lanes) // 2, -1)
     counts = np.isfinite(speed).sum((0, 2))
     mean = np.nansum(speed, (0, 2)) / np.maximum(counts, 1)
-    for lane in np.flatnonzero(counts):
+    for lane in np.flatnonzero(counts).tolist():
         grid.put(lanes.column[lane], lanes.tier[lane], str(int(np.clip(5 + 2 * mean[lane], 0, 9))))
     marks = [(lane, "#") for lane in np.flatnonzero(lanes.locked)] + _last_visits(cycles, moves)
     for lane, letter in marks:
