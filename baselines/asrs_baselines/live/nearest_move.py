@@ -12,6 +12,7 @@ from asrs_gym.compiled import (
     NONE,
     OUTPUT,
     PUT,
+    RELOCATING,
     TAKE,
     WAIT,
     CompiledMovePolicy,
@@ -100,12 +101,18 @@ def _nearest_take(view: View, crane: CraneView, tables: Tables, rows: int) -> tu
 
 @inner
 def _nearest_put(view: View, crane: CraneView, tables: Tables, shuttle: int) -> tuple[Key, int]:
-    """The key and the lane of the best put of a shuttle's load."""
+    """The key and the lane of the best put of a shuttle's load.
+
+    A blocking load never goes to a taller lane than it came from. If a tall storage needed that
+    position, the crane would move the load back by itself, and might bury the same pallet again.
+    """
+    load = crane.aboard[shuttle]
+    tallest = load.home if load.purpose == RELOCATING else len(crane.room)
     least, best_lane = (_NO_MOVE, 0.0, 0.0, 0), NONE
     for k in range(crane.status[0].roomy_lanes):
         lane = view.open_lanes[k]
         seconds, energy = _way_to(crane, tables, lane)
-        if (_NOTHING, seconds, energy, 0) < least:  # most lanes need no closer look
+        if (_NOTHING, seconds, energy, 0) < least and crane.height_class[lane] <= tallest:
             key = _buried(view, lane), seconds, energy, 0
             if key < least and _is_legal(view, crane, tables, PUT, lane, shuttle):
                 least, best_lane = key, lane

@@ -60,6 +60,15 @@ def test_two_retrievals_do_not_bury_each_other_in_turn():
     ]
 
 
+def test_a_blocking_load_passes_a_taller_lane():
+    # Lanes 1 and 3 are short. Lane 0, the tall one below lane 1, is nearer to it than lane 3 is.
+    locked = [(2, column, tier) for column in (1, 2) for tier in (1, 2)]
+    warehouse = replace(TINY, tiers=2, tier_clearance_m=[2, 1], locked_lanes=locked)
+    stock = [Pallet(sku=sku, height=1, position=(1, 1, 2, 2 - k)) for k, sku in enumerate("AX")]
+    moves = moves_of(start(script("-A", stock=stock), warehouse))
+    assert moves == [(TAKE, 1), (PUT, 3), (TAKE, 1), (PUT, OUTPUT)]
+
+
 def test_a_far_retrieval_goes_first_once_half_of_its_time_is_used():
     # A near pallet comes and goes every 23 s, so there is always something nearer to do.
     demand = script("-F " + "+A -A " * 20, stock=stacks("", "", "", "F"))
