@@ -118,7 +118,13 @@ def main(folder: Path, seeds: list[int]) -> None:
         columns.append(cells(folder, str(shuttles), instances, solvers, bounds))
     two, three = columns
     rows = [
-        [name, gap(row), f"{row.p_t or 1:.0e}", gap(three[name]), duration(row.runtime)]
+        [
+            name,
+            gap(row),
+            "" if row.p_t is None else f"{row.p_t:.0e}",
+            gap(three[name]),
+            duration(row.runtime),
+        ]
         for name, row in two.items()
     ]
     print_table(["policy", "2 shuttles", "p against greedy", "3 shuttles", "CPU"], rows)
@@ -148,15 +154,10 @@ def main(folder: Path, seeds: list[int]) -> None:
         rows.append([kind, *(gap(summaries[name]) for name in names)])
     print_table(["above tour-search", *names], rows)
 
-    large = {name: name for name in ("iwoa-dp", "attention", "tour-search")}
-    summaries = cells(folder, "kind-0", next(iter(kinds.values())), large)
-    print(f"uniform-150: iwoa-dp is {gap(summaries['iwoa-dp'])} above tour-search,", end=" ")
-    print(f"and differs from attention with p = {summaries['attention'].p_t:.1g}")
-
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--seeds", default="0,1", help="of PPO")
+    parser.add_argument("--seeds", default="0", help="of PPO")
     arguments = parser.parse_args()
     main(arguments.folder, [int(seed) for seed in arguments.seeds.split(",")])
