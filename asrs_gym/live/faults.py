@@ -25,5 +25,6 @@ CAUSES = {
         "a request is overdue and too many moves have served none, so the crane may only serve a "
         "request, or dig for the window's first"
     ),
+    (KEPT_FOR_STORAGE := 21): f"the first storage needs that last tall position; {_CHOICES}",
 }
 LEGAL = 0

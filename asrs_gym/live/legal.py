@@ -163,12 +163,26 @@ def _put_fault(view: View, crane: CraneView, place: int, shuttle: int, must_serv
         return faults.LANE_FULL
     if not has_room(crane, load, place):
         return room_fault(crane, load.height_class, place)
-    if not must_serve or load.purpose != RELOCATING:
+    if load.purpose != RELOCATING:
         return faults.LEGAL
-    # From a taller class, the crane might have to clear the load away again, and undo the digging.
-    rises = crane.height_class[place] > load.home
+    if _crowds_out(view, crane, load, place):
+        return faults.KEPT_FOR_STORAGE
     buries = view.status[0].shown_retrievals and place == view.window[0].lane
-    return faults.MUST_SERVE if rises or buries else faults.LEGAL
+    return faults.MUST_SERVE if must_serve and buries else faults.LEGAL
+
+
+@inner
+def _crowds_out(view: View, crane: CraneView, load: Any, lane: int) -> bool:
+    """Whether a load from a lower class would take the last position that the first storage fits.
+
+    The crane would have to clear it away again, and the two could take turns for ever.
+    """
+    needed, spare = view.conveyor[0].height_class, 0
+    if not (view.status[0].storages and load.home < needed <= crane.height_class[lane]):
+        return False
+    for height_class in range(needed, len(crane.room)):
+        spare += crane.room[height_class].spare
+    return spare == 1
 
 
 @inner

@@ -141,7 +141,7 @@ def test_under_loose_a_short_pallet_does_not_leave_in_the_place_of_a_tall_one():
         assert play(simulator, Command(None, 0))["pallet"][-1] == leaves
 
 
-def test_digging_that_the_crane_would_have_to_undo_ends_with_the_spare_moves():
+def test_a_blocking_load_may_not_take_the_last_position_of_a_tall_storage():
     # The short load C blocks A. In the tall tier it takes the place that the storage needs.
     short = [
         Pallet(sku=sku, height=1, position=(1, 1, 2, depth)) for sku, depth in (("A", 2), ("C", 1))
@@ -149,7 +149,6 @@ def test_digging_that_the_crane_would_have_to_undo_ends_with_the_spare_moves():
     simulator = start(
         script("-A +B", stock=[*short, *[Pallet(sku="B", height=2)] * 2], height=[np.nan, 2]),
         MIXED,
-        due_seconds=1,
     )
 
     def stubborn(aisle, rng):
@@ -157,13 +156,13 @@ def test_digging_that_the_crane_would_have_to_undo_ends_with_the_spare_moves():
         if aisle.aboard["purpose"][0] == RETRIEVING:
             return Move("put", "output")
         if aisle.aboard["pallet"][0] != NONE:
-            return Move("put", min(aisle.lanes_for(0), key=lambda lane: lane % 2))
+            return Move("put", min(aisle.lanes_for(0), key=[0, 2, 0, 1].__getitem__))
         if not len(aisle.window):
             return Move("take", "input")
         return Move("take", 1, retrieval=None if aisle.window["blocked"][0] else 0)
 
     simulator.run_policy(stubborn, None)
-    assert simulator.outcome().totals().served == 2
+    assert simulator.outcome().totals().relocations == 1
 
 
 def test_a_wait_with_a_load_aboard_lasts_a_minute():
