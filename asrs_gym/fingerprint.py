@@ -282,7 +282,7 @@ def _imported(steps: list[dis.Instruction], package: str | None) -> Iterator[Mod
         if step.opname == "IMPORT_NAME":
             level, names = (before.argval for before in steps[index - 2 : index])
             base = "." * level + step.argval
-            for name in (base, *(f"{base.removesuffix('.')}.{own}" for own in names or ())):
+            for name in (base, *(f"{base.removesuffix('.')}.{part}" for part in names or ())):
                 with suppress(Exception, SystemExit):  # it is no module, or the run will say so
                     yield import_module(name, package)
 

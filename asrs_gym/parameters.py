@@ -16,11 +16,11 @@ def off_by_default(default: T) -> T:
 
 def parameters_of(settings: Any) -> dict[str, Any]:
     """The fields of a dataclass by name, without those that are switched off."""
-    values = {own: getattr(settings, own.name, None) for own in fields(settings)}
+    values = {field: getattr(settings, field.name, None) for field in fields(settings)}
     return {
-        own.name: value
-        for own, value in values.items()
-        if not (own.metadata.get("off_by_default") and _is_default(value, own.default))
+        field.name: value
+        for field, value in values.items()
+        if not (field.metadata.get("off_by_default") and _is_default(value, field.default))
     }
 
 

@@ -98,7 +98,7 @@ def _load(kind: Kind, name: str | Path) -> Any:
             return families[family].load()(argument)
         if os.path.isdir(folder := os.path.expanduser(name)):  # noqa: PTH111, PTH112 (these never raise)
             return loader(kind)(Path(folder))
-    choices = [*names(kind), *(f"{own}:{argument or 'NAME'}" for own in sorted(families))]
+    choices = [*names(kind), *(f"{family}:{argument or 'NAME'}" for family in sorted(families))]
     close = get_close_matches(str(name).lower(), choices, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise InputError(

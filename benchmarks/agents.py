@@ -54,7 +54,7 @@ def main(names: list[str], runs: list[str], jobs: int) -> None:
     for rival in (name for name in ("swap", "iwoa-dp") if name in names):
         tests = [{s.solver: s for s in studies[group].summary(rival)} for group in UNIFORM]
         rows = [
-            [name, *(f"{own[name].difference:+.3%} (p = {own[name].p_t:.1g})" for own in tests)]
+            [name, *(f"{test[name].difference:+.3%} (p = {test[name].p_t:.1g})" for test in tests)]
             for name in names
             if name != rival
         ]

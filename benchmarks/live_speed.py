@@ -41,7 +41,7 @@ def at_random(envs: Any, rng: np.random.Generator) -> np.ndarray:
 def as_tuned(envs: Any, rng: np.random.Generator) -> np.ndarray:
     policy = asrs_gym.as_policy("tuned")
     aisles = envs.call("aisle")
-    return np.array([asrs_gym.offer(own).nearest(own, policy(own, rng)) for own in aisles])
+    return np.array([asrs_gym.offer(aisle).nearest(aisle, policy(aisle, rng)) for aisle in aisles])
 
 
 def vector_steps(choose: Callable[..., np.ndarray], threads: int | None) -> Timer:

@@ -72,7 +72,7 @@ def in_turns(ours: Timer, peer: Timer) -> Race:
     started = time.perf_counter()
     while True:
         rounds.append((peer(), ours())[::-1] if len(rounds) % 2 else (ours(), peer()))
-        speeds = [other / own for own, other in rounds]
+        speeds = [other / mine for mine, other in rounds]
         medians = map(statistics.median, (*zip(*rounds, strict=True), speeds))
         race = Race(*medians, *median_interval(speeds), len(rounds))
         least_rounds, least_seconds = DECIDED if race.decided else UNDECIDED

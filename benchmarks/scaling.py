@@ -25,7 +25,7 @@ CASES = [
 
 
 def row(name: str, what: str, size: int, must: str) -> list[str]:
-    small, large = (in_process("workloads.py", name, own) for own in (size, 10 * size))
+    small, large = (in_process("workloads.py", name, scale) for scale in (size, 10 * size))
     return [
         f"{name}: {what} = {size:,} → {10 * size:,}",
         f"{duration(small[0])} → {duration(large[0])}",

@@ -24,8 +24,10 @@ def simulate(log: str, stock: str) -> list[float]:
 
     with redirect_stdout(io.StringIO()) as printed, suppress(SystemExit):
         main(["simulate", log, "--stock", stock, "--warehouse", str(CRANE), *OPTIONS])
-    workers = (Path(f"/proc/{own.pid}/status") for own in multiprocessing.active_children())
-    theirs = sum(int(own.read_text().partition("VmHWM:")[2].split()[0]) for own in workers)
+    workers = (Path(f"/proc/{child.pid}/status") for child in multiprocessing.active_children())
+    theirs = sum(
+        int(status_file.read_text().partition("VmHWM:")[2].split()[0]) for status_file in workers
+    )
     return [json.loads(printed.getvalue())[0]["served"], peak_megabytes() + theirs / 1024]
 
 

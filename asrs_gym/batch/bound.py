@@ -9,8 +9,9 @@ from asrs_gym.batch.pricing import tariffs
 def batch_bound(instance: Instance) -> float | None:
     """Find a cost that no schedule of a batch can beat.
 
-    With one shuttle it is the optimum. With several it is a lower bound by column generation,
-    which takes seconds for a large batch.
+    With several shuttles it is a lower bound by column generation, which takes seconds for a large
+    batch. With one it is the optimum of the paper's problem, which pairs all that it can. Tours
+    that split a pair can beat that, but only where a detour by the station saves energy.
 
     Args:
         instance: A batch for one crane or several.

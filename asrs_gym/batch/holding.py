@@ -56,9 +56,9 @@ def waits_of(schedule: Schedule) -> Waits:
     waits, holds = [], []
     instance = schedule.instance
     runs = schedule.cycles if instance.warehouse.shuttles == 1 else schedule.trips
-    for tour, run in zip(schedule.tours, runs, strict=True):
+    for k, tour in enumerate(schedule.tours):
         arrivals = _arrivals(instance, tour)
-        waits += [run.start - arrival for arrival in arrivals]
+        waits += [runs[k].start - arrival for arrival in arrivals]
         holds.append(max(arrivals) - min(arrivals))
     return Waits(float(np.mean(waits)), float(max(waits)), float(max(holds)))
 

@@ -16,8 +16,9 @@ from asrs_gym.checks import check_whole
 from asrs_gym.plugins import name_of
 
 
+# There is no generated __init__, in which the order of fields with defaults would matter.
 @dataclass(frozen=True, init=False)
-class Result(Schedule):
+class Result(Schedule):  # type: ignore[misc]
     """What `solve` returns: a `Schedule`, and how it was found.
 
     Args:
@@ -31,9 +32,9 @@ class Result(Schedule):
         ScheduleError: The pairs or tours are no schedule of the batch.
     """
 
-    solver: str
-    runtime: float  # seconds in the solver, without imports or compilation
-    history: tuple[Checkpoint, ...] = field(repr=False)
+    solver: str  # type: ignore[misc]
+    runtime: float  # type: ignore[misc]
+    history: tuple[Checkpoint, ...] = field(repr=False)  # type: ignore[misc]
 
     def __init__(
         self,

@@ -83,7 +83,7 @@ def check_output(path: Path | None, check: Callable[[Path], None], *inputs: Path
     if path is None:
         return
     check(path)
-    path, *others = (user_path(own) for own in (path, *inputs) if own)
+    path, *others = (user_path(given) for given in (path, *inputs) if given)
     if path.exists() and any(other.exists() and path.samefile(other) for other in others):
         raise InputError(f"{path}: is also an input, and would be lost; choose another name")
     if path.exists() and not path.is_file():
@@ -160,10 +160,10 @@ def log_from(
             if path is not None:
                 raise InputError(f"--{name} belongs to a log, and none was given")
         return None
-    own = report or Report()
-    demand = asrs_gym.read_log(log, stock, table, report=own)
+    filled = report or Report()
+    demand = asrs_gym.read_log(log, stock, table, report=filled)
     if report is None:
-        print_summary(own, aside=True)
+        print_summary(filled, aside=True)
     return demand
 
 

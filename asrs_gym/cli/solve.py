@@ -100,7 +100,7 @@ def solve(
         else:
             result = solve_with_max_hold(instance, 60 * max_hold, solver, seed=seed, stop=stop)
     bound = None
-    is_optimum = solver == "exact" and max_hold is None and not several
+    is_optimum = solver == "exact" and max_hold is None
     if is_optimum:
         bound = result.cost
     elif with_bound and (time_limit is None or instance.n <= _MOST_REQUESTS_FOR_GAP):
@@ -176,7 +176,7 @@ def _print_totals(
             ([name, str(n), f"{t:.1f}", f"{z:.5g}", f"{end:.1f}"] for name, n, t, z, end in rows),
         )
     gap = "-" if bound is None else percent(relative_gap(result.cost, bound))
-    gap_name = "gap to lower bound" if several else "gap to optimum"
+    gap_name = "gap to lower bound" if several and result.solver != "exact" else "gap to optimum"
     saving = percent(-result.gap(fcfs := asrs_gym.solve(instance, "fcfs")))
     totals = f"{result.total_time:.1f}", f"{result.cost:.5g}"
     print_table(

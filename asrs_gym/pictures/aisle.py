@@ -56,7 +56,9 @@ def aisle_text(aisle: Aisle, cycles: np.ndarray, moves: np.ndarray | None = None
     mean = np.nansum(speed, (0, 2)) / np.maximum(counts, 1)
     for lane in np.flatnonzero(counts).tolist():
         grid.put(lanes.column[lane], lanes.tier[lane], str(int(np.clip(5 + 2 * mean[lane], 0, 9))))
-    marks = [(lane, "#") for lane in np.flatnonzero(lanes.locked)] + _last_visits(cycles, moves)
+    marks = [(lane, "#") for lane in np.flatnonzero(lanes.locked).tolist()] + _last_visits(
+        cycles, moves
+    )
     for lane, letter in marks:
         grid.put(lanes.column[lane], lanes.tier[lane], letter)
     stations = "and @ is the I/O station"

@@ -31,14 +31,14 @@ class Label(NamedTuple):
 def draw_labels(axes: Axes, labels: Sequence[Label], lines: Sequence[Line]) -> None:
     """Each label in turn takes the first side of its marker that is free, or else the freest."""
     to_points = 72 / axes.figure.dpi
-    markers = axes.transData.transform([(own.x, own.y) for own in labels]) * to_points
+    markers = axes.transData.transform([(label.x, label.y) for label in labels]) * to_points
     low, high = axes.bbox.get_points() * to_points
     taken = [(marker, np.full(2, _HALF_MARKER)) for marker in markers]
     for line in lines:
         start, end = axes.transData.transform(line) * to_points
         taken += [(dot, np.ones(2)) for dot in np.linspace(start, end, 20)]
-    for own, marker in zip(labels, markers, strict=True):
-        half = _HALF_LETTER * (len(own.text), 1)
+    for label, marker in zip(labels, markers, strict=True):
+        half = _HALF_LETTER * (len(label.text), 1)
         offsets = _DIRECTIONS * (half + _HALF_MARKER)
         places = marker + offsets
         covered = sum(_overlap(places, half, *box) for box in taken)
@@ -46,13 +46,13 @@ def draw_labels(axes: Axes, labels: Sequence[Label], lines: Sequence[Line]) -> N
         best = np.round(covered + outside / 4).argmin()
         taken.append((places[best], half))
         axes.annotate(
-            own.text,
-            (own.x, own.y),
+            label.text,
+            (label.x, label.y),
             tuple(offsets[best]),
             textcoords="offset points",
             ha="center",
             va="center",
-            color=own.colour,
+            color=label.colour,
             fontsize=_FONT_SIZE,
         )
 

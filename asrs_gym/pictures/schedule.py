@@ -54,7 +54,8 @@ def plot_schedule(schedule: Schedule, path: str | Path) -> None:
     for k, crane in enumerate(shown, start=1):
         axes = routes.add_subplot(down, across, k)
         _draw_routes(axes, schedule.instance, trips[crane.crane])
-        axes.set_title(f"crane {crane.crane}: {crane.cycles} {word}s, {crane.total_time:,.1f} s")
+        trips_made = f"{crane.cycles} {word}{'s' * (crane.cycles != 1)}"
+        axes.set_title(f"crane {crane.crane}: {trips_made}, {crane.total_time:,.1f} s")
     legend = axes.get_legend_handles_labels()
     routes.legend(*legend, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     title = ", ".join(filter(None, [schedule.instance.name, getattr(schedule, "solver", "")]))

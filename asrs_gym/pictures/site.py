@@ -69,7 +69,7 @@ def load_figure(
     """Arrivals, the busiest crane and the longest conveyor queue, from each aisle's `by_hour`."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    hours = np.concatenate([own["hour"] for aisles in policies.values() for own in aisles])
+    hours = np.concatenate([aisle["hour"] for aisles in policies.values() for aisle in aisles])
     first, step = hours.min(), 1 + np.ptp(hours) // _MOST_STEPS
     count = np.ptp(hours) // step + 1
     edges: Any = (first + step * np.arange(count + 1)) * growth / 24
@@ -78,8 +78,8 @@ def load_figure(
 
     def dense(aisles: Sequence[Series], name: str) -> np.ndarray:
         values = np.zeros((len(aisles), count))
-        for row, own in zip(values, aisles, strict=True):
-            np.maximum.at(row, (np.array(own["hour"], np.int64) - first) // step, own[name])
+        for row, aisle in zip(values, aisles, strict=True):
+            np.maximum.at(row, (np.array(aisle["hour"], np.int64) - first) // step, aisle[name])
         return values
 
     figure = new_figure(_WIDTH, 6.6)
@@ -140,7 +140,7 @@ def rack_figure(
     from matplotlib.colors import LogNorm, PowerNorm
 
     def grid(aisles: Sequence[Series], name: str) -> Any:
-        return np.sum([own[name] for own in aisles], axis=0).reshape(columns, tiers).T
+        return np.sum([aisle[name] for aisle in aisles], axis=0).reshape(columns, tiers).T
 
     def stays(aisles: Sequence[Series], name: str) -> Any:
         count = grid(aisles, name)
@@ -151,15 +151,16 @@ def rack_figure(
     names = [label(name, 20) for name in policies]
     racks = {"At the start": stays(next(iter(policies.values())), "first")}
     racks |= {
-        f"At the end:\n{n}": stays(own, "last")
-        for n, own in zip(names, policies.values(), strict=True)
+        f"At the end:\n{n}": stays(aisles, "last")
+        for n, aisles in zip(names, policies.values(), strict=True)
     }
     visits = {
-        f"Visits: {n}": grid(own, "visits") for n, own in zip(names, policies.values(), strict=True)
+        f"Visits: {n}": grid(aisles, "visits")
+        for n, aisles in zip(names, policies.values(), strict=True)
     }
-    known = np.concatenate([own[np.isfinite(own)] for own in racks.values()])
+    known = np.concatenate([rack[np.isfinite(rack)] for rack in racks.values()])
     low, high = np.percentile(known, [1, 99]) if known.size else (1, 1)
-    most = max(1, *(own.max() for own in visits.values()))
+    most = max(1, *(counts.max() for counts in visits.values()))
     figure = new_figure(_WIDTH, 6.6)
     for part, grids, norm, colours, words in zip(
         figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 1.15]).flat,
@@ -182,7 +183,7 @@ def rack_figure(
             image, ax=panels, location="bottom", label=words, aspect=40, format="%g"
         )
         if isinstance(norm, LogNorm):
-            bar.set_ticks([float(f"{own:.2g}") for own in np.geomspace(low, high, 5)])
+            bar.set_ticks([float(f"{tick:.2g}") for tick in np.geomspace(low, high, 5)])
             bar.minorticks_off()
     return figure
 

@@ -34,16 +34,16 @@ def timeline_of(outcome: Outcome) -> dict[str, Any]:
         "waited_seconds": cycles["waited_seconds"],
         "late_seconds": cycles["late_seconds"],
     }
-    stretches = {name: np.bincount(stretch, own).tolist() for name, own in sums.items()}
+    stretches = {name: np.bincount(stretch, values).tolist() for name, values in sums.items()}
     return stretches | {"from_day": outcome.measured_from / 86_400}
 
 
 def joined(timelines: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """The timelines of a site's aisles as one, with their stretches in order of time."""
     names = [name for name in timelines[0] if name != "from_day"]
-    parts = {name: np.concatenate([own[name] for own in timelines]) for name in names}
+    parts = {name: np.concatenate([timeline[name] for timeline in timelines]) for name in names}
     stretch = np.argsort(np.argsort(parts["days"] / parts["served"])) // len(timelines)
-    sums = {name: np.bincount(stretch, own) for name, own in parts.items()}
+    sums = {name: np.bincount(stretch, values) for name, values in parts.items()}
     return sums | {"from_day": timelines[0]["from_day"]}
 
 
@@ -52,19 +52,19 @@ def timeline_figure(timelines: Mapping[str, Mapping[str, Any]], unit: str) -> Fi
     figure = new_figure(10, 8)
     energy, waiting, late = figure.subplots(3, 1, sharex=True, height_ratios=[2, 1, 1])
     scale, unit, _ = energy_scale(unit)
-    for index, own in enumerate(timelines.values()):
-        count, style = np.array(own["served"]), series_style(index) | {"markersize": 4}
-        days = own["days"] / count
-        energy.plot(days, scale * (own["energy"] / count), **style)
-        waiting.plot(days, own["waited_seconds"] / count / 60, **style)
-        late.plot(days, np.cumsum(own["late_seconds"]) / 3600, **style)
+    for index, timeline in enumerate(timelines.values()):
+        count, style = np.array(timeline["served"]), series_style(index) | {"markersize": 4}
+        days = timeline["days"] / count
+        energy.plot(days, scale * (timeline["energy"] / count), **style)
+        waiting.plot(days, timeline["waited_seconds"] / count / 60, **style)
+        late.plot(days, np.cumsum(timeline["late_seconds"]) / 3600, **style)
     names = [label(name, 28) for name in timelines]
     figure.legend(energy.lines, names, loc="outside right upper", frameon=False)
     energy.set_ylabel(label(f"energy a request ({unit})"))
     waiting.set_ylabel("mean wait (min)")
     late.set(ylabel="lateness so far (h)", xlabel="day")
     late.set_ylim(0, max(1, late.get_ylim()[1]))
-    from_day = max((own["from_day"] for own in timelines.values()), default=0)
+    from_day = max((timeline["from_day"] for timeline in timelines.values()), default=0)
     for axes in (energy, waiting, late):
         axes.grid(alpha=0.3)
         if from_day:

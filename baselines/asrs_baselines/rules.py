@@ -114,7 +114,8 @@ def _fill_tours(instance: Instance, pending: Bools, openings: Iterable[list[int]
     tariff, seconds = tour_tariff(instance), tariffs(instance).time.offsets
     site, openings = tariff.site[: len(pending)], iter(openings)
     side = (np.arange(len(pending)) >= tariff.storages).astype(np.int64)
-    by_age = np.lexsort([[r.release for requests in instance.sides for r in requests], side])
+    releases = np.array([r.release for requests in instance.sides for r in requests])
+    by_age = np.lexsort((releases, side))
     rows = []
     while pending.any():
         tour = next(openings, None) or [int(by_age[pending[by_age].argmax()])]

@@ -60,7 +60,7 @@ class SB3Learner:
     def validate(self) -> float:
         return self._validation.gap(self._pair_up)
 
-    def _pair_up(self, instance: Instance) -> Pairs:
+    def _pair_up(self, instance: Instance) -> Any:
         return PolicySolver(self._model).solve(instance, np.random.default_rng(0), Budget())
 
 

@@ -62,8 +62,8 @@ class LiveLearner:
         gradient, commands = estimate_gradient(self._loss, centre, trials, rng, threads)
         size = float(np.sqrt(np.mean(gradient**2)))
         direction = self._scaled(gradient / max(size, 1e-12))
-        for parameter, own in zip(self.network.values(), direction, strict=True):
-            parameter.grad = torch.tensor(own)
+        for parameter, change in zip(self.network.values(), direction, strict=True):
+            parameter.grad = torch.tensor(change)
         weights = self.network["weights"]
         weights.grad[:-1] += _DECAY * weights.detach()[:-1]
         self.optimizer.param_groups[0]["lr"] = _RATE * (1 - progress)

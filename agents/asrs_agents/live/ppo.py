@@ -102,7 +102,7 @@ class LivePPOLearner:
         scenarios = fifo_training_scenarios(rng, settings.log)
         if settings.warehouse is None:
             return scenarios
-        return [replace(own, warehouse=settings.warehouse) for own in scenarios]
+        return [replace(scenario, warehouse=settings.warehouse) for scenario in scenarios]
 
     def _start_episodes(self, rng: np.random.Generator, update: int) -> None:
         scenarios = self._scenarios(rng)
@@ -144,10 +144,10 @@ class LivePPOLearner:
             chances = logs.exp()
             actions = _draw(chances, generator)
             results = []
-            for group, own in zip(
+            for group, start in zip(
                 groups, np.split(actions.cpu().numpy(), len(groups)), strict=True
             ):
-                group.observations, rewards, ended, _, _ = group.envs.step(own[:, 0])
+                group.observations, rewards, ended, _, _ = group.envs.step(start[:, 0])
                 results.append((scale * rewards, ended))
             reward, end = map(joined, zip(*results, strict=True))
             # The known reward of the action that was drawn gives way to its mean over all actions.
@@ -198,7 +198,7 @@ def _under_way(
     simulators = [scenario.start(rng, keep_cycles=False) for _ in range(count)]
     for k, simulator in enumerate(simulators):
         simulator.run_policy(policy, rng, until=0.8 * k / count)
-    return [{"simulator": own} if own.unserved else {} for own in simulators]
+    return [{"simulator": simulator} if simulator.unserved else {} for simulator in simulators]
 
 
 def _alike(observations: Tensor, masks: Tensor, actions: Tensor) -> Tensor:

@@ -31,7 +31,9 @@ def real_stays(demand: Demand) -> Floats:
     clock = np.cumsum(~demand.is_storage)
     stays = np.where(demand.is_storage, (clock[-1] - clock) * 4 / 3, np.nan)
     storage, retrieval = demand.requests_of_pallets()
-    storage, retrieval = (own[(storage >= 0) & (retrieval >= 0)] for own in (storage, retrieval))
+    storage, retrieval = (
+        numbers[(storage >= 0) & (retrieval >= 0)] for numbers in (storage, retrieval)
+    )
     stays[storage] = np.maximum(clock[retrieval] - clock[storage], 0)
     return stays
 
@@ -89,8 +91,9 @@ def fit_stays(hidden: Tensor, out: Tensor, groups: Sequence[Examples], seed: int
     with torch.no_grad():
         learned = [predict(group, slice(None), 0.0) for group in groups]
     spread = [
-        group.rule.mean() + (own - own.mean()) * group.rule.std() / own.std().clamp(min=1e-6)
-        for group, own in zip(groups, learned, strict=True)
+        group.rule.mean()
+        + (figure - figure.mean()) * group.rule.std() / figure.std().clamp(min=1e-6)
+        for group, figure in zip(groups, learned, strict=True)
     ]
     fit(spread, 0.0, 0.0)
     return error

@@ -38,11 +38,11 @@ def count_request(status: Any, skus: Any, decay: Any, sku: int, is_storage: bool
 
 
 @inner
-def change_stock(status: Any, own: Any, change: int) -> None:
-    appears = int(own.stock + change > 0) - int(own.stock > 0)
-    own.scaled[IN_STOCK] -= appears * status.weight[IN_STOCK]
-    own.scaled[OCCUPANCY] -= change * status.weight[OCCUPANCY]
-    own.stock += change
+def change_stock(status: Any, sku: Any, change: int) -> None:
+    appears = int(sku.stock + change > 0) - int(sku.stock > 0)
+    sku.scaled[IN_STOCK] -= appears * status.weight[IN_STOCK]
+    sku.scaled[OCCUPANCY] -= change * status.weight[OCCUPANCY]
+    sku.stock += change
     status.pallets += change
 
 
@@ -57,10 +57,10 @@ def _fade(status: Any, decay: Any, count: int, added: float) -> float:
 @inner
 def _rescale(status: Any, skus: Any) -> None:
     for sku in range(status.skus):
-        own = skus[sku]
-        own.scaled[IN_STOCK] += (own.stock > 0) * status.weight[IN_STOCK]
-        own.scaled[OCCUPANCY] += own.stock * status.weight[OCCUPANCY]
+        counts = skus[sku]
+        counts.scaled[IN_STOCK] += (counts.stock > 0) * status.weight[IN_STOCK]
+        counts.scaled[OCCUPANCY] += counts.stock * status.weight[OCCUPANCY]
         for count in range(COUNTS):
-            own.scaled[count] = max(own.scaled[count] * status.scale[count], _SMALLEST)
+            counts.scaled[count] = max(counts.scaled[count] * status.scale[count], _SMALLEST)
     for count in range(COUNTS):
         status.scale[count], status.weight[count] = 1.0, 0.0

@@ -107,12 +107,12 @@ def _table_5(study: SolverRuns, n: int, summaries: Sequence[Summary]) -> Listing
 def _table_6(by_size: Sequence[Sequence[Summary]]) -> Listing:
     rows = [
         [
-            own[0].solver,
-            *(verdict(s) + ("" if s.p_t is None else f" ({s.p_t:.1g})") for s in own),
-            "worse" if own[0].solver in PAPER_SOLVERS else "-",
+            column[0].solver,
+            *(verdict(s) + ("" if s.p_t is None else f" ({s.p_t:.1g})") for s in column),
+            "worse" if column[0].solver in PAPER_SOLVERS else "-",
         ]
-        for own in zip(*by_size, strict=True)
-        if own[0].solver != "iwoa-dp"
+        for column in zip(*by_size, strict=True)
+        if column[0].solver != "iwoa-dp"
     ]
     header = ["solver", *(f"N = {n}" for n in SIZES), "paper"]
     return Listing("Table 6: paired t-tests against IWOA+DP (p, Holm-corrected)", header, rows)

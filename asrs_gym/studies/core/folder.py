@@ -26,7 +26,7 @@ Rows = Sequence[Mapping[str, Any]]
 
 def begin(folder: Path, kind: str, settings: dict[str, Any]) -> dict[str, Any]:
     """Start a study, or check that the one in the folder is the same. Return what it records."""
-    versions, written = library_versions(), FORMAT_VERSIONS[kind]
+    versions, written = library_versions(), FORMAT_VERSIONS.get(kind, 1)
     if not (folder / MARKER).exists():
         if doubt := doubt_about(settings):
             warn(f"{folder}: will not be able to resume, since {doubt}")

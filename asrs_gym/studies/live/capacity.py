@@ -17,15 +17,15 @@ def capacity_of(runs: Sequence[LiveRun], facts: dict[str, Any]) -> dict[str, Any
     seconds = period_seconds(runs, facts)
     cranes = [[run for run in runs if run.aisle == aisle] for aisle in {run.aisle for run in runs}]
     hours: Counter[int] = Counter()
-    for own in (run.series["hours"] for run in runs if "hours" in run.series):
-        hours.update(dict(zip(own["hour"], own["served"], strict=True)))
+    for crane_hours in (run.series["hours"] for run in runs if "hours" in run.series):
+        hours.update(dict(zip(crane_hours["hour"], crane_hours["served"], strict=True)))
     return {
         "period_days": seconds / 86_400,
         "pallets_per_hour": added_up(runs).served / seeds * _HOUR / max(seconds, _HOUR),
         "peak_pallets_per_hour": max([0, *hours.values(), *(run.peak_per_hour for run in runs)]),
         "longest_queue": max((run.longest_queue for run in runs), default=0),
-        "overloaded": any(_overloaded(own, facts) for own in cranes),
-        "keeps_up": not any(_overloaded(own, facts) or _too_late(own) for own in cranes),
+        "overloaded": any(_overloaded(crane, facts) for crane in cranes),
+        "keeps_up": not any(_overloaded(crane, facts) or _too_late(crane) for crane in cranes),
     }
 
 
@@ -48,7 +48,7 @@ def energy_a_year(runs: Sequence[LiveRun], facts: dict[str, Any]) -> float:
 def verdict(row: dict[str, Any], label: str) -> str:
     """Whether the cranes keep up under the policy of a row, in a sentence."""
     cranes = row["cranes"]
-    behind = [own for own in cranes if not own["keeps_up"]]
+    behind = [crane for crane in cranes if not crane["keeps_up"]]
     most = "up to " * (len(behind or cranes) > 1)
     if not behind:
         who = "the crane keeps" if len(cranes) == 1 else f"all {len(cranes)} cranes keep"
@@ -57,7 +57,7 @@ def verdict(row: dict[str, Any], label: str) -> str:
     if len(behind) == len(cranes) > 1:
         who, their = f"all {len(cranes)} cranes", "their"
     elif len(behind) > 1:
-        who, their = f"cranes {', '.join(str(own['aisle']) for own in behind)}", "their"
+        who, their = f"cranes {', '.join(str(crane['aisle']) for crane in behind)}", "their"
     elif len(cranes) > 1:
         who = f"crane {behind[0]['aisle']}"
     if row["overloaded"]:

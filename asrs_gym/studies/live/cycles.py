@@ -109,7 +109,7 @@ def _by_policy(
     for number, run in enumerate(runs):
         if run.promise is None:
             numbers.setdefault(run.policy, []).append(number)
-    return {policy: Outcomes(fetch, own, kept) for policy, own in numbers.items()}
+    return {policy: Outcomes(fetch, numbers_of, kept) for policy, numbers_of in numbers.items()}
 
 
 def _not_kept(number: int) -> Outcome:

@@ -72,7 +72,7 @@ def _of_log(site: Site, log: Demand) -> dict[str, Any]:
         "has_bins": bool(site.replay),
         "has_masses": log.mass is not None,
         "has_due_times": not np.isnan(log.due).all(),
-        "places_stock": any(own.position for own in log.stock_pallets or ()),
+        "places_stock": any(pallet.position for pallet in log.stock_pallets or ()),
         "epoch": log.epoch and log.epoch.isoformat(),
         "seconds": float(log.time[-1]) - since,
         "requests": len(measured),
@@ -88,7 +88,7 @@ def _measured(site: Site) -> str:
         span = f"from day {days[0]:g} to day {round(days[1], 2):g}"
         if demand.epoch is not None:
             days[0] = max(days[0], demand.time[0] / 86_400 * site.growth)
-            first, last = (demand.epoch + timedelta(seconds=round(86_400 * own)) for own in days)
+            first, last = (demand.epoch + timedelta(seconds=round(86_400 * day)) for day in days)
             span += f" ({first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M})"
         if scenario.from_day:
             return f"the log {span}, after replaying it from its start{faster}"

@@ -36,7 +36,7 @@ def grid_of(
     for promise, (name, site) in itertools.product((None, *promises), sites.items()):
         if promise is not None and is_usual(promise, facts[name]):
             continue
-        cranes = {aisle: _promising(own, promise) for aisle, own in site.cranes.items()}
+        cranes = {aisle: _promising(crane, promise) for aisle, crane in site.cranes.items()}
         series: tuple[str, ...] = ("timeline", "hours") if facts[name]["log"] else ("timeline",)
         series += ("rack",) if facts[name]["log"] and report else ()
         for seed, aisle, (called, policy) in itertools.product(seeds, cranes, policies.items()):

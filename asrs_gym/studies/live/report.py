@@ -26,7 +26,9 @@ def publish(
 ) -> None:
     """Write the CSV files and report.html. `notes` say how a log was read."""
     rows = simulation.rows()
-    flat = [{key: own for key, own in row.items() if not isinstance(own, list)} for row in rows]
+    flat = [
+        {key: value for key, value in row.items() if not isinstance(value, list)} for row in rows
+    ]
     write_results(folder, run_rows(simulation), flat)
     site, *others = sites
     if (
@@ -35,11 +37,13 @@ def publish(
         and any(r["seeds"] for r in rows)
     ):
         causes = site.findings.contradictions.items()
-        if found := sorted({(row, cause) for cause, own in causes for row in own}):
+        if found := sorted({(row, cause) for cause, found_rows in causes for row in found_rows}):
             listed = [{"row": row, "cause": cause} for row, cause in found]
             write_rows(folder / "contradictions.csv", listed)
-        own = [note for note in (*log.notes, *site.findings.notes(log.source)) if note not in notes]
-        write_site_report(folder, simulation, [*notes, *own])
+        further = [
+            note for note in (*log.notes, *site.findings.notes(log.source)) if note not in notes
+        ]
+        write_site_report(folder, simulation, [*notes, *further])
         return
     introduction = (
         f"Runs: {len(simulation.runs)}. Policies: {len(simulation.policies)}. "
@@ -59,5 +63,5 @@ def timeline(simulation: Simulation, scenario: str) -> Figure:
     for run in simulation.runs:
         if run.scenario == scenario and run.series:
             aisles[simulation.label(run.policy)].append(run.series["timeline"])
-    lines = {name: joined(own) for name, own in aisles.items()}
+    lines = {name: joined(lines_of) for name, lines_of in aisles.items()}
     return timeline_figure(lines, simulation.scenarios[scenario]["unit"])

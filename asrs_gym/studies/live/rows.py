@@ -68,7 +68,9 @@ def _row(simulation: PolicyRuns, scenario: str, policy: str, saving: Saving) -> 
         **_context(simulation, scenario, policy),
         "error": next((run.error for run in tried if run.error is not None), None),
         "cranes": [
-            {"aisle": own[0].aisle} | figures_of(policy, own, facts) for own in cranes if own
+            {"aisle": crane_runs[0].aisle} | figures_of(policy, crane_runs, facts)
+            for crane_runs in cranes
+            if crane_runs
         ],
         "front": list(_front(simulation, scenario, policy)),
     }
@@ -93,7 +95,11 @@ def _front(simulation: PolicyRuns, scenario: str, policy: str) -> Iterator[dict[
 def _finished(
     simulation: PolicyRuns, scenario: str, policy: str, promise: float | None = None
 ) -> list[LiveRun]:
-    return [run for own in simulation.by_seed(scenario, policy, promise).values() for run in own]
+    return [
+        run
+        for seed_runs in simulation.by_seed(scenario, policy, promise).values()
+        for run in seed_runs
+    ]
 
 
 def _times(factor: float | None, energy: float | None) -> float | None:

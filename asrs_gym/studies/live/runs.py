@@ -137,14 +137,14 @@ class PolicyRuns:
         base = [self.energy_per_request(name, self.baseline) for name in names]
         samples, tests = [], []
         for policy in self.policies:
-            own = [self.energy_per_request(name, policy) for name in names]
-            seeds = [seed for seed in self.seeds if all(seed in each for each in own + base)]
-            pairs = list(zip(own, base, strict=True))
+            energies = [self.energy_per_request(name, policy) for name in names]
+            seeds = [seed for seed in self.seeds if all(seed in each for each in energies + base)]
+            pairs = list(zip(energies, base, strict=True))
             sample = [
                 float(np.mean([0.0 - relative_gap(a[seed], b[seed]) for a, b in pairs]))
                 for seed in seeds
             ]
-            repeats = are_repeats(*([each[seed] for seed in seeds] for each in own + base))
+            repeats = are_repeats(*([each[seed] for seed in seeds] for each in energies + base))
             samples.append(sample)
             tests.append(None if repeats or policy == self.baseline else paired_test(sample).t)
         return {
@@ -156,7 +156,7 @@ class PolicyRuns:
 def added_up(runs: Iterable[LiveRun]) -> Totals:
     """The totals of several runs as one: sums, but for the mean and the longest wait."""
     parts = [run.totals for run in runs if run.totals is not None]
-    names = [own.name for own in fields(Totals) if own.name not in _NOT_SUMMED]
+    names = [field.name for field in fields(Totals) if field.name not in _NOT_SUMMED]
     sums = {name: sum(getattr(part, name) for part in parts) for name in names}
     waited = sum(part.mean_wait_seconds * part.served for part in parts)
     return Totals(
@@ -172,9 +172,9 @@ def wait_percentile(runs: Iterable[LiveRun], percent: int) -> float:
     parts = [(r.wait_percentiles, r.totals.served) for r in runs if r.totals and r.totals.served]
     if len(parts) <= 1:
         return parts[0][0][percent] if parts else 0.0
-    waits = np.unique([own for own, _ in parts])
+    waits = np.unique([quantiles for quantiles, _ in parts])
     # Just before each wait too, since the share jumps where many requests waited equally long.
     waits = np.sort(np.concatenate([waits, waits - 1e-6]))
-    below = [np.interp(waits, own, PERCENTILES, left=0) for own, _ in parts]
+    below = [np.interp(waits, quantiles, PERCENTILES, left=0) for quantiles, _ in parts]
     shares = np.average(below, axis=0, weights=[served for _, served in parts])
     return max(0.0, round(float(np.interp(percent, shares, waits)), 3))

@@ -110,20 +110,20 @@ def simulate(
     rules: dict[str, Any] = {"rotation": rotation, "window": window, "due_seconds": due_seconds}
     warehouse = _with_aisles(warehouse, aisles, demand)
     scenarios = _named(
-        as_scenario(own, demand, warehouse, warm_up=warm_up, from_day=from_day, **rules)
-        for own in _listed(scenario)
+        as_scenario(chosen, demand, warehouse, warm_up=warm_up, from_day=from_day, **rules)
+        for chosen in _listed(scenario)
     )
     # A scenario has chosen its rotation, where a log's bins may still change the default.
     sites = {
-        name: split_scenario(own, growth, rotation if scenario is None else own.rules.rotation)
-        for name, own in scenarios.items()
+        name: split_scenario(case, growth, rotation if scenario is None else case.rules.rotation)
+        for name, case in scenarios.items()
     }
-    only_logs = all(isinstance(own.demand, Demand) for own in scenarios.values())
+    only_logs = all(isinstance(case.demand, Demand) for case in scenarios.values())
     seeds = (1 if only_logs else GENERATED_SEEDS) if seeds is None else seeds
     all_seeds = seed_range(seed, seeds)
     defaults = DEFAULT_POLICIES if scenario is None else SCENARIO_POLICIES
     methods = rivals_of(policies, defaults, sites.values())
-    replays = [name for name, own in methods.items() if replays_log(own)]
+    replays = [name for name, method in methods.items() if replays_log(method)]
     against = next(iter(replays), None) if against is None else against
     check_against(against, methods)
     usual_front = FRONT_MINUTES if only_logs and study is not None else ()
@@ -146,17 +146,19 @@ def simulate(
 
     def settings() -> dict[str, Any]:
         saved = study is not None  # only a folder needs the digests, which take time
-        told = [name for name, own in methods.items() if uses_hindsight(own)]
+        told = [name for name, method in methods.items() if uses_hindsight(method)]
         return {
             "scenarios": facts,
-            "policies": {name: describe(own) if saved else "" for name, own in methods.items()},
+            "policies": {
+                name: describe(method) if saved else "" for name, method in methods.items()
+            },
             "hindsight": [name for name in told if name not in replays],
             "replays": replays,
             "seed": int(seed),
             "seeds": int(seeds),
             "bound": bound,
             "front": promises,
-            "demand": [digest_scenario(own) for own in scenarios.values() if saved],
+            "demand": [digest_scenario(case) for case in scenarios.values() if saved],
         }
 
     def publish(folder: Path, record: dict[str, Any], runs: tuple[LiveRun, ...]) -> None:
@@ -199,12 +201,12 @@ class _Player:
 def _listed(scenario: Any) -> list[Any]:
     several = isinstance(scenario, Iterable) and not isinstance(scenario, str)
     given = list(scenario) if several else [scenario]
-    return [own for item in given for own in (SCENARIOS if item == "all" else [item])]
+    return [one for item in given for one in (SCENARIOS if item == "all" else [item])]
 
 
 def _named(scenarios: Iterable[Scenario]) -> dict[str, Scenario]:
     listed = list(scenarios)
-    named = {own.name: own for own in listed}
+    named = {one.name: one for one in listed}
     if not named:
         raise InputError("at least one scenario is needed")
     if len(listed) > 1 and (len(named) < len(listed) or "" in named):
@@ -225,15 +227,15 @@ def _with_aisles(
 
 def _promises(minutes: Iterable[float]) -> list[float]:
     given = list(minutes) if isinstance(minutes, Iterable) else [minutes]
-    for own in given:
-        check_positive("a due time of the front, in minutes,", own, MAX_DUE_SECONDS // 60)
-    return sorted({60.0 * float(own) for own in given})
+    for due in given:
+        check_positive("a due time of the front, in minutes,", due, MAX_DUE_SECONDS // 60)
+    return sorted({60.0 * float(due) for due in given})
 
 
 def _check_size(repeats: int, sites: Collection[Site], promises: int, saved: bool) -> None:
-    cranes = [own for site in sites for own in site.cranes.values()]
+    cranes = [crane for site in sites for crane in site.cranes.values()]
     check_run_count(repeats * len(cranes) * (1 + promises))
-    requests = sum(own.most_requests() for own in cranes)
+    requests = sum(crane.most_requests() for crane in cranes)
     if not saved and repeats * requests > MAX_SIMULATED_REQUESTS:
         raise InputError(
             f"{repeats:,} runs of {requests:,} requests are past the limit of "

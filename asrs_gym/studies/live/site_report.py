@@ -49,7 +49,7 @@ def write_site_report(folder: Path, simulation: Simulation, notes: Sequence[str]
             label: [run.series[name] for run in runs if run.policy == policy]
             for label, policy in shown.items()
         }
-        return {label: own for label, own in found.items() if own}
+        return {label: text for label, text in found.items() if text}
 
     log, warehouse, pictures = facts["log"], facts["warehouse"], {}
     if hours := series("hours"):
@@ -62,11 +62,11 @@ def write_site_report(folder: Path, simulation: Simulation, notes: Sequence[str]
     fronts = {
         simulation.label(policy): [
             (
-                own["due_seconds"] / 60,
-                own["mean_wait_seconds"] / 60,
-                scale * own["energy_per_request"],
+                point["due_seconds"] / 60,
+                point["mean_wait_seconds"] / 60,
+                scale * point["energy_per_request"],
             )
-            for own in row["front"] or [row]
+            for point in row["front"] or [row]
         ]
         for policy, row in rows.items()
     }

@@ -62,8 +62,8 @@ def simulation_tables(simulation: PolicyRuns) -> list[Listing]:
     rows = [row for row in simulation_rows(simulation) if row["seeds"]]
     tables: list[Listing] = []
     for scenario in simulation.scenarios:
-        if own := [row for row in rows if (row["scenario"] or "") == scenario]:
-            named = named_tables(simulation, scenario, own, simulation.policies)
+        if of_scenario := [row for row in rows if (row["scenario"] or "") == scenario]:
+            named = named_tables(simulation, scenario, of_scenario, simulation.policies)
             tables += itertools.chain(*named.values())
     if len(simulation.scenarios) > 1 and rows:
         tables += _of_all(simulation, rows)
@@ -183,7 +183,8 @@ def _cranes(simulation: PolicyRuns, row: Row) -> Listing:
     columns = {**_SERVICE, **_CAPACITY}
     del columns["late (h)"], columns["mean wait"]
     cells = [
-        [str(own["aisle"]), *(cell(own) for cell in columns.values())] for own in row["cranes"]
+        [str(crane["aisle"]), *(cell(crane) for cell in columns.values())]
+        for crane in row["cranes"]
     ]
     title = f"Each crane under {simulation.label(row['policy'])}, with waits in minutes"
     return Listing(title, ["crane", *columns], cells)

@@ -33,7 +33,9 @@ def fifo_training_scenarios(rng: np.random.Generator, log: Demand | None = None)
         The five named scenarios, the large ones at half their scale, then one that varies on the
         realistic crane and one on the default crane, then the log.
     """
-    scenarios = [own if name == "small" else _halved(own) for name, own in SCENARIOS.items()]
+    scenarios = [
+        scenario if name == "small" else _halved(scenario) for name, scenario in SCENARIOS.items()
+    ]
     for crane in (realistic_warehouse(), Warehouse()):
         columns, tiers = _RACKS[rng.integers(len(_RACKS))]
         rack = replace(replace(crane, **_HALF), columns=columns, tiers=tiers)

@@ -1,5 +1,7 @@
 """Rounded capacity cuts: a set with k requests of one side needs ceil(k / shuttles) tours."""
 
+from typing import Any
+
 import numpy as np
 
 from asrs_gym.arrays import Bools, Floats, Ints
@@ -54,7 +56,8 @@ def violated_cuts(net: Network, orders: Ints, tours: Ints, shares: Floats, most:
     order, last = np.divmod(
         violated[np.argsort(-violation[violated], kind="stable")][: 100 * most], n
     )
-    candidates, chosen = ranks[order] <= last[:, None], []
+    candidates = ranks[order] <= last[:, None]
+    chosen: list[Any] = []
     while len(candidates) and len(chosen) < most:
         chosen.append(candidates[0])
         candidates = candidates[(candidates != candidates[0]).sum(axis=1) > _ALIKE]

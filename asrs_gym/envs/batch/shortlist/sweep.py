@@ -142,15 +142,15 @@ def _serve(
     for row, e in enumerate(episodes):
         first = (2 * e + 1) * n - left[e]
         side = _leading_side(flat[_at(first)], flat[_at(first + n)])
-        own, other = first + side * n, first + (1 - side) * n
+        leading, other = first + side * n, first + (1 - side) * n
         way = 1 - 2 * side  # the crane travels from the storage to the retrieval
         place = offers[e, slots[row] if slots[row] < left[e] else 0]
-        lead, partner = flat[_at(own)], flat[_at(other + place)]
+        lead, partner = flat[_at(leading)], flat[_at(other + place)]
         paid = cost[_at(middle + way * (_site(partner) - _site(lead)))]
         # The sorted pairing changes only up to the partner: those before it each move up a place.
         paid -= cost[_at(middle + way * (_level(flat[_at(other)]) - _level(lead)))]
         for k in range(place, 0, -1):
-            level, before = _level(flat[_at(own + k)]), flat[_at(other + k - 1)]
+            level, before = _level(flat[_at(leading + k)]), flat[_at(other + k - 1)]
             paid += cost[_at(middle + way * (_level(before) - level))]
             paid -= cost[_at(middle + way * (_level(flat[_at(other + k)]) - level))]
             flat[_at(other + k)] = before
@@ -178,13 +178,13 @@ def _offer(
             continue
         first = (2 * np.int64(e) + 1) * n - left[e]
         side = _leading_side(flat[_at(first)], flat[_at(first + n)])
-        own, other = first + side * n, first + (1 - side) * n
-        lead = flat[_at(own)]
+        leading, other = first + side * n, first + (1 - side) * n
+        lead = flat[_at(leading)]
 
         # The four nearest, each as its distance above its place, with no branch to mispredict.
         a = b = c = d = _NO_OFFER
         for k in range(seen):
-            rivals[k], partners[k] = _site(flat[_at(own + k)]), _site(flat[_at(other + k)])
+            rivals[k], partners[k] = _site(flat[_at(leading + k)]), _site(flat[_at(other + k)])
             new = distance[_at(middle + partners[k] - _site(lead))] * 16 + k
             a, new = _sorted(a, new)
             b, new = _sorted(b, new)

@@ -16,7 +16,8 @@ from asrs_gym.envs.batch.source import Source, any_source
 from asrs_gym.envs.batch.tours.rules import REQUEST, State, offer, serve
 from asrs_gym.envs.batch.tours.trip import NONE, ways_of
 from asrs_gym.envs.batch.tours.view import OBSERVATION_SIZE, SLOTS
-from asrs_gym.errors import InputError
+from asrs_gym.errors import InputError, warn
+from asrs_gym.model.geometry import beyond_the_paper
 from asrs_gym.model.motion import fork, hand_over
 from asrs_gym.model.travel import site_of
 from asrs_gym.model.warehouse import Warehouse, check_warehouse, is_built_in
@@ -39,6 +40,8 @@ def tour_source(
     check_warehouse(warehouse)
     if shuttles is not None:
         warehouse = replace(warehouse, shuttles=shuttles)
+    elif not beyond_the_paper(warehouse):
+        warn("this warehouse has one shuttle; pass shuttles=2 for more, or shuttles=1 to keep it")
     return any_source(n_requests, instance, warehouse)
 
 
@@ -112,7 +115,7 @@ class TourEpisodes:
         return masks
 
     def have_ended(self, episodes: Ints) -> Bools:
-        ended: Bools = ~self.state.left.take(episodes, axis=0).any(axis=1)
+        ended: Bools = self.state.left.take(episodes, axis=0).sum(axis=1) == 0
         return ended
 
     def is_under_way(self, episode: int) -> bool:
