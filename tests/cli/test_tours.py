@@ -56,7 +56,7 @@ def test_the_table_the_csv_and_the_plot(asrs, file, tmp_path):
     assert [row["tour"] + row["stop"] for row in rows] == ["11", "12", "13", "21"]
     assert sum(float(row["tour_time"] or 0) for row in rows) == pytest.approx(TOTAL_TIME)
     assert (rows[3]["id"], rows[3]["start"], rows[3]["end"]) == ("'=c", "611.5", "612.25")
-    assert "crane 2: 1 tours" in plot.read_text()
+    assert "crane 2: 1 tour," in plot.read_text()
 
 
 def test_a_set_takes_more_shuttles(asrs):
