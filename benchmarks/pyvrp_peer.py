@@ -1,7 +1,8 @@
 """Solves a batch with PyVRP, in its own environment and without asrs-gym: JSON in, JSON out.
 
 A storage is a delivery of one load and a retrieval is a pickup of one, so PyVRP's capacity is the
-crane's rule exactly. The fleet has room for partial tours.
+crane's rule exactly. The fleet is twice the least that serves: with only a few spare vehicles,
+PyVRP can use them all up and then find no feasible solution.
 """
 
 import json
@@ -11,8 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import pyvrp
-
-SPARE_VEHICLES = 3
 
 
 class Record(pyvrp.IteratedLocalSearchCallbacks):
@@ -39,7 +38,7 @@ def problem(distances: list[list[int]], storages: int, shuttles: int) -> pyvrp.P
     clients = [
         pyvrp.Client(k, delivery=[int(k < storages)], pickup=[int(k >= storages)]) for k in range(n)
     ]
-    vehicles = -(-max(storages, n - storages) // shuttles) + SPARE_VEHICLES
+    vehicles = 2 * -(-max(storages, n - storages) // shuttles)
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0)] * (n + 1),  # only plots read the coordinates
         clients,
@@ -54,7 +53,13 @@ def improvements(job: dict, clock=time.perf_counter) -> list[tuple[float, list[l
     """The search does not steer by its limit, so one run holds the results of all shorter ones."""
     data = problem(job["distances"], job["storages"], job["shuttles"])
     record = Record(clock)
-    params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=record))
+    # In a large cluster the nearest requests are all of one side, so that no move would join a
+    # storage and a retrieval. There, every request is a neighbour of every other.
+    near = {"num_neighbours": len(job["distances"]) - 2} if job["clustered"] else {}
+    params = pyvrp.SolveParams(
+        ils=pyvrp.IteratedLocalSearchParams(callbacks=record),
+        neighbourhood=pyvrp.search.NeighbourhoodParams(**near),
+    )
     pyvrp.solve(data, lambda _: record.seconds > job["seconds"], job["seed"], False, params=params)
     return [
         (seconds, [[stop.idx for stop in route if stop.is_client()] for route in best.routes()])

@@ -1,6 +1,6 @@
 """`tour-search` beside PyVRP, with one core each, in percent above the lower bound.
 
-python benchmarks/tour_search.py --pyvrp PYTHON [--count 8] [--workers 2] [--picture FILE] [ROW ...]
+python benchmarks/tour_search.py --pyvrp PYTHON [--count 5] [--workers 2] [--picture FILE] [ROW ...]
 
 PYTHON is that of an environment with PyVRP. A batch takes about 25 s.
 """
@@ -53,18 +53,22 @@ def pyvrp_costs(instance: asrs_gym.Instance, limits: np.ndarray, seed: int, pyth
         "shuttles": tariff.shuttles,
         "seconds": limits.max(),
         "seed": seed,
+        "clustered": instance.name.startswith("clustered"),
     }
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "job.json")
         file.write_text(json.dumps(job))
-        times, routes = zip(*in_process("pyvrp_peer.py", file, python=python), strict=True)
+        found = in_process("pyvrp_peer.py", file, python=python)
+    if not found:
+        return [np.inf] * len(limits)
+    times, routes = zip(*found, strict=True)
     latest = np.maximum(np.searchsorted(times, limits, side="right") - 1, 0)
     return [asrs_gym.Schedule(instance, list(map(tariff.stops, routes[k]))).cost for k in latest]
 
 
 def race(row: str, number: int, limits: np.ndarray, python: str) -> Outcome:
     warehouse = asrs_gym.Warehouse(shuttles=ROWS[row])
-    instance = instance_at(warehouse, *draw(row, number))
+    instance = instance_at(warehouse, *draw(row, number), row)
     asrs_gym.batch_bound(asrs_gym.random_instance(2, 0, warehouse=warehouse))  # loads its kernels
     started = time.perf_counter()
     bound = asrs_gym.batch_bound(instance)
@@ -143,7 +147,7 @@ def draw_picture(results: dict[str, Outcome], limits: np.ndarray, file: Path) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pyvrp", required=True, metavar="PYTHON")
-    parser.add_argument("--count", type=int, default=8, help="batches in each row")
+    parser.add_argument("--count", type=int, default=5, help="batches in each row")
     parser.add_argument("--workers", type=int, default=2, help="batches at once, a core each")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies every time limit")
     parser.add_argument("--picture", type=Path, metavar="FILE")
