@@ -1,6 +1,6 @@
-"""The live aisle on generated demand: its growth with the SKUs, and the vector environment.
+"""The live aisle on generated demand: its growth with SKUs and lanes, and the vector environment.
 
-python benchmarks/live_speed.py [skus] [vector] [--threads N]
+python benchmarks/live_speed.py [skus] [lanes] [vector] [--threads N]
 """
 
 import argparse
@@ -31,6 +31,30 @@ def growth() -> Iterator[list[str]]:
         race = in_turns(run_with(200, name), run_with(20_000, name))
         times = (f"{1e6 * seconds:.1f} µs" for seconds in (race.ours, race.peer))
         yield [f"`{name}`", *times, f"{race.speed:.2f} ({race.low:.2f} to {race.high:.2f})"]
+
+
+def moves_in(columns: int, name: str) -> Timer:
+    """The time of a move with deep lanes, two shuttles, a far output and a short conveyor."""
+    rack = asrs_gym.Warehouse(
+        columns=columns, depths=4, shuttles=2, output_station=(columns + 1, 0), conveyor_places=3
+    )
+    demand = asrs_gym.DemandGenerator(skus=2000, load=0.5, turnovers=20 / columns)
+    scenario, policy = asrs_gym.Scenario(demand=demand, warehouse=rack), asrs_gym.as_policy(name)
+
+    def turn() -> float:
+        simulator, started = scenario.start_test(0), time.perf_counter()
+        simulator.run_policy(policy, np.random.default_rng(0))
+        return (time.perf_counter() - started) / len(simulator.moves)
+
+    turn()
+    return turn
+
+
+def growth_with_lanes() -> Iterator[list[str]]:
+    for name in ("fcfs-random", "nearest-move", "tuned"):
+        race = in_turns(moves_in(40, name), moves_in(400, name))
+        times = (f"{1e6 * seconds:.1f} µs" for seconds in (race.ours, race.peer))
+        yield [f"`{name}`", *times, f"{race.speed:.1f}"]
 
 
 def at_random(envs: Any, rng: np.random.Generator) -> np.ndarray:
@@ -85,10 +109,12 @@ def vector(threads: int | None) -> Iterator[list[str]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", type=int, help="by default, one for each core")
-    options = parse_rows(parser, ("vector", "skus"))
+    options = parse_rows(parser, ("vector", "skus", "lanes"))
     print(f"{hardware()}\n")
     if "vector" in options.rows:
         header = ["actions", f"steps/s of {EPISODES} episodes", "of CartPole-v1", "ratio", "memory"]
         print_table(header, vector(options.threads))
     if "skus" in options.rows:
         print_table(["policy", "a request, 200 SKUs", "20,000 SKUs", "ratio"], growth())
+    if "lanes" in options.rows:
+        print_table(["policy", "a move, 2,400 lanes", "24,000 lanes", "ratio"], growth_with_lanes())

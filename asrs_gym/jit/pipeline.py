@@ -32,7 +32,7 @@ def _pipeline() -> Any:
         return None
     try:
         from numba.core.codegen import JITCodeLibrary
-        from numba.core.compiler import Compiler
+        from numba.core.compiler import Compiler, Flags
     except ImportError:
         return None
 
@@ -48,9 +48,20 @@ def _pipeline() -> Any:
                     function.linkage = "available_externally"  # for which LLVM emits no code
             super()._finalize_final_module()
 
+    defaults = Flags().values()
+
+    class QuickFlags(Flags):  # type: ignore[misc]
+        """Numba hashes and compares its flags at each operator, and looks up every one to do so."""
+
+        __slots__ = ()
+
+        def values(self) -> Any:
+            return defaults | self._values
+
     class Pipeline(Compiler):  # type: ignore[misc]
         def compile_extra(self, function: Any) -> Any:
             state, flags = self.state, self.state.flags
+            state.flags = QuickFlags(flags)
             # With fastmath, the order of a sum depends on when its loop is optimised.
             if flags.no_cpython_wrapper and flags.no_cfunc_wrapper and not flags.fastmath:
                 state.library = LinkedOnly(state.targetctx.codegen(), function.__qualname__)

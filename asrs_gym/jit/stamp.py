@@ -4,7 +4,7 @@ import enum
 import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -113,6 +113,13 @@ def _extensions() -> dict[int | str, list[Any]]:
     from numba.core.imputils import builtin_registry as lowering
     from numba.core.typing.templates import builtin_registry as typing
 
+    registered = typing.functions, typing.attributes, lowering.functions, lowering.getattrs
+    return _extensions_among(typing, lowering, sum(map(len, registered)))
+
+
+@lru_cache(maxsize=1)
+def _extensions_among(typing: Any, lowering: Any, count: int) -> dict[int | str, list[Any]]:
+    """The registries only grow, so their `count` tells whether they have changed."""
     found: dict[int | str, list[Any]] = {}
     overloads = [t for t in (*typing.functions, *typing.attributes) if hasattr(t, "_overload_func")]
     if not any(hasattr(template, "_attr") for template in overloads):  # numba itself has many
