@@ -38,7 +38,7 @@ def moves_in(columns: int, name: str) -> Timer:
     rack = asrs_gym.Warehouse(
         columns=columns, depths=4, shuttles=2, output_station=(columns + 1, 0), conveyor_places=3
     )
-    demand = asrs_gym.DemandGenerator(skus=2000, load=0.5, turnovers=20 / columns)
+    demand = asrs_gym.DemandGenerator(skus=2000, load=0.5, turnovers=0.03)
     scenario, policy = asrs_gym.Scenario(demand=demand, warehouse=rack), asrs_gym.as_policy(name)
 
     def turn() -> float:

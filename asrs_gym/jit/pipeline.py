@@ -9,6 +9,7 @@ import gc
 from collections.abc import Callable
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 from numba import types
 
@@ -41,11 +42,14 @@ def _pipeline() -> Any:
             pass
 
         def _finalize_final_module(self) -> None:
+            self._finalize_dynamic_globals()
             self._finalized = True
             self._get_module_for_linking()  # the copy that callers take, which numba keeps
-            for function in self._final_module.functions:
-                if not function.is_declaration:
-                    function.linkage = "available_externally"  # for which LLVM emits no code
+            # All that numba needs of the machine code is a place for each function's environment.
+            whole = self._final_module
+            places = [str(v) for v in whole.global_variables if v.linkage == llvm.Linkage.common]
+            self._final_module = stub = llvm.parse_assembly("\n".join(places))
+            stub.name, stub.triple, stub.data_layout = whole.name, whole.triple, whole.data_layout
             super()._finalize_final_module()
 
     defaults = Flags().values()
