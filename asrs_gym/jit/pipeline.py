@@ -46,7 +46,7 @@ def _pipeline() -> Any:
             self._finalized = True
             self._get_module_for_linking()  # the copy that callers take, which numba keeps
             # All that numba needs of the machine code is a place for each function's environment.
-            whole = self._final_module
+            whole = self._final_module  # type: ignore[has-type]
             places = [str(v) for v in whole.global_variables if v.linkage == llvm.Linkage.common]
             self._final_module = stub = llvm.parse_assembly("\n".join(places))
             stub.name, stub.triple, stub.data_layout = whole.name, whole.triple, whole.data_layout
