@@ -52,7 +52,7 @@ def test_markup_in_ids_stays_text_for_several_cranes(asrs, write, tmp_path):
     assert (code, err) == (0, "")
     assert "[red]:smile:" in out and "\\x1b[2J倉" in out and "\x1b" not in out
     assert "Cranes" in out and "kg CO2" in out
-    assert "crane 2: 1 cycles" in (tmp_path / "p.svg").read_text()
+    assert "crane 2: 1 cycle," in (tmp_path / "p.svg").read_text()
 
 
 @pytest.mark.parametrize(

@@ -133,7 +133,7 @@ def test_an_empty_slot_runs_the_first():
     [
         ({}, 2),
         ({"shuttles": 4}, 4),
-        ({"warehouse": Warehouse()}, 1),
+        ({"warehouse": Warehouse(depths=3)}, 1),
         ({"warehouse": APART}, 3),
         ({"warehouse": APART, "shuttles": 2}, 2),
         ({"instance": BATCHES["four shuttles"]}, 4),
@@ -144,6 +144,12 @@ def test_where_the_shuttles_come_from(options, shuttles):
     env = gym.make(ID, **options)
     env.reset(seed=0)
     assert env.instance.warehouse.shuttles == shuttles
+
+
+def test_the_papers_machine_is_played_with_a_warning_unless_one_shuttle_is_asked_for():
+    gym.make(ID, warehouse=Warehouse(), shuttles=1)
+    with pytest.warns(asrs_gym.InputWarning, match="has one shuttle"):
+        gym.make(ID, warehouse=Warehouse())
 
 
 @pytest.mark.parametrize(

@@ -41,12 +41,12 @@ DEMANDS = [with_future(rows) for rows in FUTURES]
 def test_no_policy_sees_the_future(name, rotation):
     if uses_hindsight(policy := asrs_gym.as_policy(name)):
         pytest.skip("it is labelled as one that does")
-    decisions = ["storage", "storage_lane", "retrieval", "relocation_lane", "start", "end"]
+    decisions = ["action", "place", "pallet", "request", "start", "end"]
     pasts = []
     for demand in DEMANDS:
         simulation = asrs_gym.simulate(demand, [policy], warehouse=SMALL, rotation=rotation)
-        cycles = simulation.outcomes[name][0].cycles
-        pasts.append(cycles[decisions][cycles["start"] < CUT].tolist())
+        moves = simulation.outcomes[name][0].moves
+        pasts.append(moves[decisions][moves["start"] < CUT].tolist())
     assert len(pasts[0]) > 100 and all(past == pasts[0] for past in pasts)
 
 
@@ -121,7 +121,7 @@ def test_all_that_an_environment_hands_out_is_read_only(name, clone):
 
 def test_the_tables_that_tuned_shares_with_its_rivals_are_read_only():
     aisle, policy = start(PAST, SMALL).aisle, asrs_gym.as_policy("tuned")
-    prices, weights = policy.compiled(aisle)[1]
+    prices, weights, _ = policy.compiled(aisle)[1]
     assert_read_only(aisle, prices)
     weights[:] = 0
     assert policy.compiled(aisle)[1][1].any()

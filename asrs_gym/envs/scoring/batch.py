@@ -89,7 +89,7 @@ class PolicySolver:
         if view == "tours":  # these two load numba
             from asrs_gym.envs.batch.tours.single import MultiShuttleASRSEnv
 
-            return MultiShuttleASRSEnv(instance=instance, shuttles=instance.warehouse.shuttles)
+            return MultiShuttleASRSEnv(instance=instance)
         from asrs_gym.envs.batch.shortlist.single import DoubleDeepASRSShortlistEnv
 
         return DoubleDeepASRSShortlistEnv(instance=instance)

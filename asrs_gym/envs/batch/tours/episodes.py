@@ -40,7 +40,7 @@ def tour_source(
     check_warehouse(warehouse)
     if shuttles is not None:
         warehouse = replace(warehouse, shuttles=shuttles)
-    elif not beyond_the_paper(warehouse):
+    elif instance is None and not beyond_the_paper(warehouse):
         warn("this warehouse has one shuttle; pass shuttles=2 for more, or shuttles=1 to keep it")
     return any_source(n_requests, instance, warehouse)
 
